@@ -1,0 +1,174 @@
+import type { Message } from './message.js';
+
+/** The seam to a chat platform. An adapter translates; it decides nothing and retries no post by itself. */
+export interface ChatPlatform {
+  readonly name: 'slack' | 'discord' | 'terminal';
+  /** The allowance of edits that all cards share. */
+  readonly editsPerMinute: number;
+  /** Whether a relative time counts down without being edited. */
+  readonly liveCountdowns: boolean;
+
+  /** Starts receiving and returns at once. Keeps reconnecting until `close`, and reports trouble to the host. */
+  connect(host: ChatHost): void;
+  /** Stops receiving. Sending still works, so that the outbox can be flushed. */
+  close(): Promise<void>;
+
+  /** Whether the platform takes this as one message, to post and to edit. Needs no connection. */
+  fits(message: Message): boolean;
+
+  // Everything below rejects with a DeliveryError, and gives up on a silent server within 15 s.
+  post(place: Place, message: Message, options: PostOptions): Promise<Posted>;
+  edit(place: Place, id: string, message: Message): Promise<void>;
+  upload(place: Place, file: Upload, options: PostOptions): Promise<void>;
+  /** Looks for a post or an upload that may have arrived though its reply did not. */
+  find(place: Place, sought: Message | Upload, options: FindOptions): Promise<Posted | null>;
+  /** Answers a request so that only its sender sees it. */
+  whisper(origin: Origin, message: Message): Promise<void>;
+
+  /** The id of `#name`, of an id, or of the direct messages with `@userId`. Rejects as `gone` if there is none. */
+  resolve(channel: string): Promise<string>;
+  /** Cached, since every request asks. Where the platform refuses to tell, it gives the cautious answer. */
+  describe(user: string, channel: string, groups: string[]): Promise<Sender>;
+  /** People's messages since `since` (epoch ms), oldest first, exactly as `receive` would have had them. */
+  history(place: Place, since: number): Promise<Incoming[]>;
+}
+
+/** What the core offers an adapter. */
+export interface ChatHost {
+  /** Stores the request, synchronously. Acknowledge it after this returns, and not if it throws. Repeats are harmless. */
+  receive(incoming: Incoming): void;
+  /** Report `connected` after every new connection: the core then catches up from history. */
+  connection(state: Connection): void;
+  readonly commands: CommandSummary[];
+  /** Values that complete a half-typed argument; none for someone without access. */
+  suggest(origin: Origin, kind: ArgumentKind, typed: string): Promise<Suggestion[]>;
+}
+
+export type Connection =
+  | { state: 'connected' }
+  | { state: 'connecting'; detail: string }
+  /** Trying again will not help. The detail says what to change. */
+  | { state: 'failed'; detail: string };
+
+/**
+ * A channel, or with `thread` the thread under the message of that id, which `post` opens if it must.
+ * Where a platform has no threads (Discord's direct messages), `thread` is the channel's own id.
+ */
+export interface Place {
+  channel: string;
+  thread: string | null;
+}
+
+export interface PostOptions {
+  /** The same on every try of one post, and at most 25 characters. */
+  key: string;
+  /** A name for the thread, if this post has to open one. */
+  title: string;
+}
+
+export interface FindOptions {
+  key: string;
+  /** It was not sent before this time (epoch ms, on Errand's clock). */
+  since: number;
+  /** The id of the part before it in the same long message, which may read the same. */
+  after: string | null;
+}
+
+export interface Posted {
+  id: string;
+  /** The thread that it is in, or that replies to it will be in. */
+  thread: string;
+}
+
+export interface Upload {
+  /** Unique in its thread. */
+  name: string;
+  content: Buffer;
+}
+
+/** Who asked, where, and how to answer them privately. Plain JSON. */
+export interface Origin {
+  user: string;
+  /** For a message outside a thread, `thread` is where replies to it go. A slash command outside one has none. */
+  place: Place;
+  /** Whatever the adapter needs for `whisper`, such as a response URL. */
+  replyTo: string | null;
+}
+
+/** Plain JSON. */
+export type Incoming = Origin & {
+  /** The same however and however often the request arrives: live, redelivered or from history. */
+  key: string;
+  /** Epoch ms. */
+  sentAt: number;
+} & (
+    | {
+        kind: 'message';
+        /** As the person typed it: the platform's escaping undone, and the mention of the bot taken out. */
+        text: string;
+        /** It mentions the bot, or is a direct message. */
+        addressed: boolean;
+        /** It starts with a mention of someone else. */
+        forSomeoneElse: boolean;
+      }
+    /** A slash command, as the text that follows `/errand`. The core always whispers a reply. */
+    | { kind: 'command'; text: string }
+    | { kind: 'button'; action: string }
+  );
+
+export interface Sender {
+  name: string | null;
+  /** An IANA zone, where the platform knows one. */
+  zone: string | null;
+  /** Those of the given user groups and roles that the person is in. */
+  groups: string[];
+  /** The channel is a direct message or is not open to everyone. */
+  inPrivate: boolean;
+}
+
+export type ArgumentKind = 'text' | 'job' | 'command' | 'agent' | 'project' | 'permissions';
+
+/** A chat command, for a platform that offers forms. Its text is the name, the arguments in order, then `key=value`s. */
+export interface CommandSummary {
+  name: string;
+  summary: string;
+  arguments: ArgumentSummary[];
+  options: ArgumentSummary[];
+}
+
+export interface ArgumentSummary {
+  name: string;
+  description: string;
+  kind: ArgumentKind;
+  required: boolean;
+}
+
+export interface Suggestion {
+  label: string;
+  value: string;
+}
+
+export type DeliveryFault =
+  /** Not carried out: a rate limit, or a token that is not accepted. Try again after `retryAfterMs`. */
+  | 'later'
+  /** No clear reply. It may have been carried out. */
+  | 'unsure'
+  /** The destination cannot be used. */
+  | 'gone'
+  /** The message can no longer be edited. Post a new one. */
+  | 'stale'
+  /** The content, or this kind of call, is not accepted. */
+  | 'rejected';
+
+/** For `gone`, the message tells a person the cause and the remedy. */
+export class DeliveryError extends Error {
+  override readonly name = 'DeliveryError';
+
+  constructor(
+    readonly fault: DeliveryFault,
+    message: string,
+    readonly retryAfterMs: number | null = null,
+  ) {
+    super(message);
+  }
+}
