@@ -1,0 +1,49 @@
+import { stripVTControlCharacters } from 'node:util';
+
+// A word that says a limit was met ends a warning, so that a notice on the same line survives.
+const REST_OF_WARNING = String.raw`(?:(?!\b(?:you've (?:hit|reached)|limit reached|exceeded|exhausted)\b)[^\n"]){0,200}`;
+const WARNING = new RegExp(
+  `\\b(?:${[
+    String.raw`(?:approaching|nearing|close to|near)(?= (?:[\w'.-]{1,30} ){0,5}(?:limit|quota|cap)s?\b)`,
+    String.raw`(?:about to|will|may|might|could|almost|nearly|if you|when you|once you|before you|not|haven't) (?:soon |yet )?(?:hit|reach|exceed|exhaust|run out)\w{0,3}`,
+    String.raw`(?:(?:used|reached|hit|at) )?(?<![\d.])\d\d?(?:\.\d{1,3})?% (?:of|used|left|remaining)`,
+    `limit (?:is )?(?:almost|nearly|not) (?:reached|exceeded|exhausted)`,
+    String.raw`limit reached\W{1,4}(?:now using|switch(?:ed|ing) to|falling back)`,
+    'now using (?:extra usage|usage credits|your )',
+  ].join('|')})${REST_OF_WARNING}`,
+  'gi',
+);
+
+const FLAT_OBJECT = String.raw`\{[^{}]{0,400}\}`;
+const RATE_LIMIT_INFO = new RegExp(
+  String.raw`rate_limit_info"? ?: ?\{(?:[^{}]|\{(?:[^{}]|${FLAT_OBJECT}){0,400}\}){0,600}\}`,
+  'g',
+);
+
+/** One line of plain words: no colours, frames, JSON escapes or typographic marks, and nothing that only warns. */
+export function plainText(text: string): string {
+  return withoutMarkup(text)
+    .replace(WARNING, ' ')
+    .replace(/\([a-z]{2,12}[\w/ \n+-]{1,50}\)/gi, (name) => (name.includes('/') ? name.replace(/ ?\n ?/g, '') : name))
+    .replace(/\s+/g, ' ')
+    .replace(RATE_LIMIT_INFO, (info) => (letsWorkGoOn(info) ? '' : info));
+}
+
+function withoutMarkup(text: string): string {
+  // JSON is unescaped in place, not parsed: it comes nested in prose, in other JSON, and cut short.
+  const unescaped = text.replace(/\\+(u[\da-f]{4}|[nrt"'/])?/gi, (slashes, code?: string) => {
+    if (code === undefined) return slashes;
+    if (code.length > 1) return String.fromCharCode(Number.parseInt(code.slice(1), 16));
+    return /[a-z]/i.test(code) ? '\n' : code;
+  });
+  return stripVTControlCharacters(unescaped)
+    .replace(/[‘’ʼ]/g, "'")
+    .replace(/[‐‑]/g, '-')
+    .replace(/[\u2500-\u259f\u200b-\u200f*`]/g, ' ')
+    .replace(/\s+/g, (space) => (space.includes('\n') ? '\n' : ' '));
+}
+
+/** Claude reports its windows on good runs too, and a rejected one is no stop while overage pays. */
+function letsWorkGoOn(info: string): boolean {
+  return !/\bstatus"? ?: ?"?rejected/.test(info) || /isUsingOverage"? ?: ?true/.test(info);
+}
