@@ -1,0 +1,42 @@
+import { MINUTE } from '../clock.js';
+import { closest } from '../spelling.js';
+import { type Agent, DRIVERS } from './config.js';
+import { findExecutable } from './executables.js';
+import { resolveExtraEnv } from './extra-env.js';
+import { byName } from './names.js';
+import { absolutePath } from './paths.js';
+import type { Settings } from './schema.js';
+import type { Scope } from './scope.js';
+
+/** The configured agents in their order, and then the built-in ones that they leave untouched. */
+export function resolveAgents(settings: Settings, scope: Scope): Record<string, Agent> {
+  const configured = byName(Object.entries(settings.agents).map(([key, entry]) => resolveAgent(key, entry, scope)));
+  const builtIn = DRIVERS.filter((name) => !configured[name]).map((name) => resolveAgent(name, { env: [] }, scope));
+  return byName([...Object.values(configured), ...builtIn]);
+}
+
+export function firstInstalled(agents: Record<string, Agent>, env: Record<string, string>): string | null {
+  return Object.values(agents).find(({ command }) => findExecutable(command, env))?.name ?? null;
+}
+
+function resolveAgent(key: string, entry: Settings['agents'][string], scope: Scope): Agent {
+  const name = key.toLowerCase();
+  const known = entry.driver ?? DRIVERS.find((builtIn) => builtIn === name);
+  if (!known) {
+    const guess = closest(name, DRIVERS);
+    const fix = `${guess ? `Did you mean ${guess}? If not, add` : 'Add'} driver: with one of ${DRIVERS.join(', ')}.`;
+    scope.report(['agents', key], `This is not a built-in agent. ${fix}`);
+  }
+  const driver = known ?? DRIVERS[0];
+  const [command = driver, ...commandArgs] = entry.command ?? [];
+  const usualSilence = (driver === 'gemini' ? 5 : 10) * MINUTE;
+  return {
+    name,
+    driver,
+    command: command.includes('/') ? absolutePath(command, scope.baseAt(['agents', key, 'command'])) : command,
+    commandArgs,
+    model: entry.model ?? null,
+    idleTimeoutMs: entry.idle_timeout === undefined ? usualSilence : entry.idle_timeout,
+    env: resolveExtraEnv(entry.env, scope.baseAt(['agents', key, 'env'])),
+  };
+}
