@@ -14,7 +14,7 @@ const channel = scalar(EXPECTED, (input, refuse) => {
   if (SLACK_ID.test(text) || DISCORD_ID.test(text)) return text;
   if (/^\d(\.\d+)?e\+?\d+$/i.test(text)) return refuse(`${quote(text)} has lost digits. Copy the id again.`);
   if (!/^#?[^\s#@,"'“”‘’<>[\]]+$/.test(text)) return refuse(`${quote(text)} is not a channel. ${EXPECTED}`);
-  return `#${text.replace(/^#/, '').toLowerCase()}`;
+  return `#${text.replace(/^#/, '').toLowerCase().normalize()}`;
 });
 
 export const channels = listOf(channel, 'Write a list of channels, such as ["#app"].');

@@ -65,16 +65,19 @@ const retryRule = section({
   pattern: pattern.optional().describe('A regular expression, tried on each line of output.'),
 });
 
+const RETRY_FORMS = 'Write an exit code, a list of them, a pattern, or { exit_codes, pattern }.';
+
 const retryOn = z
   .union(
     [
       verbatim
+        .refine((text) => !/^(true|false|yes|no)$/i.test(text), RETRY_FORMS)
         .transform((text): unknown => (/^[\d\s,-]+$/.test(text) ? { exit_codes: text } : { pattern: text }))
-        .pipe(retryRule as z.ZodType<z.output<typeof retryRule>>),
+        .pipe(retryRule),
       z.array(exitCode).transform((codes) => ({ exit_codes: codes, pattern: undefined })),
       retryRule,
     ],
-    { error: 'Write an exit code, a list of them, a pattern, or { exit_codes, pattern }.' },
+    { error: RETRY_FORMS },
   )
   .transform((rule): Command['retryOn'] => ({ exitCodes: rule.exit_codes, pattern: rule.pattern ?? null }));
 

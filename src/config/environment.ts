@@ -74,7 +74,7 @@ export function readEnvironment(
 
 /** Whether `.env` text is meant for Errand, and not just for the project that it lies in. */
 export function speaksOfErrand(text: string): boolean {
-  return text.includes('ERRAND_') || text.split(/\W+/).some((word) => VARIABLE_NAMES.includes(word));
+  return /ERRAND_/i.test(text) || text.split(/\W+/).some((word) => VARIABLE_NAMES.includes(word));
 }
 
 function readEnvFile(folder: string, isStateFolder: boolean, problems: Problem[]): EnvFile | null {

@@ -7,7 +7,7 @@ const SECRET_NAME =
 const URL_PASSWORD = /:\/\/[^\s:/@]*:([^\s/]+)@/g;
 const SHORTEST = 8;
 // Masking a word such as "postgres", or a small number, would garble every text that has it.
-const COMMON_TEXT = /^([A-Z]?[a-z]{1,11}|[A-Z]{1,12}|\d{1,11})$/;
+const COMMON_TEXT = /^([A-Za-z][a-z]{1,10}|[A-Z]{1,11}|\d{1,11})$/;
 
 /** The values among these variables that should never be shown. */
 export function secretsAmong(variables: [name: string, value: string][]): string[] {

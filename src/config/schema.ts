@@ -20,10 +20,12 @@ const program = value.trimmed.refine(
   'No shell splits this. Write a program with arguments as a list, such as [npx, some-cli].',
 );
 
+const programWithArguments = z.array(value.verbatim).refine(([first]) => first?.trim(), 'Name the program.');
+
 const agent = section({
   driver: oneOf(DRIVERS).optional().describe('Which CLI this is. A built-in agent needs none.'),
   command: z
-    .union([program.transform((command) => [command]), z.array(value.verbatim).min(1, 'Name the program.')], {
+    .union([program.transform((command) => [command]), programWithArguments], {
       error: 'Write a program, or a list of a program and its arguments.',
     })
     .optional()

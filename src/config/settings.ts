@@ -43,9 +43,12 @@ export function checkSettings(source: SettingsSource, problems: Problem[]): Sett
   const data = withBlanksUnset(source.data) ?? {};
   const result = settingsSchema.safeParse(data);
   if (result.success) return result.data;
+  const earlier = [...problems];
   let sound: unknown = data;
   reportIssues(result.error.issues, (path, message) => {
-    problems.push({ ...source.locate(path), message });
+    const place = source.locate(path);
+    const isExplained = earlier.some(({ file, line }) => line !== null && file === place.file && line === place.line);
+    if (!isExplained) problems.push({ ...place, message });
     sound = without(sound, path.slice(0, 2));
   });
   return settingsSchema.safeParse(sound).data ?? settingsSchema.parse({});

@@ -30,7 +30,7 @@ const SYNTAX_FIX =
 
 export function parseYaml(text: string): Yaml {
   const lineCounter = new LineCounter();
-  const document = parseDocument(text, { lineCounter, merge: true, prettyErrors: false });
+  const document = parseDocument(text, { lineCounter, merge: true, prettyErrors: false, logLevel: 'error' });
   const lineAt = (offset: number | undefined): number | null =>
     offset === undefined ? null : lineCounter.linePos(offset).line;
   const lineOf = (path: KeyPath): number | null => lineAt(offsetOf(document.contents, path));
