@@ -16,6 +16,9 @@ export function isPossible({ hour, minute, second }: WrittenClock): boolean {
   return hour === 24 ? minute === 0 && !second : hour < 24 && minute < 60 && (second ?? 0) < 60;
 }
 
+/** After this the clocks are past the time. For a skipped one that is already so when they change. */
+export const endOf = ({ instants, at }: Occurrence): number => instants.at(-1) ?? at - HOUR;
+
 /** Every occurrence around `now` that the words allow, earliest first. Empty if there is no such day or time. */
 export function occurrences(time: WrittenTime, clock: WrittenClock, now: number, zone: Zone): Occurrence[] {
   if (!isPossible(clock)) return [];
@@ -28,7 +31,8 @@ export function occurrences(time: WrittenTime, clock: WrittenClock, now: number,
 }
 
 /** Past 24 for the small hours of a night, which belong to the next day. */
-function hourOf({ partOfDay }: WrittenTime, { hour, form }: WrittenClock): number {
+function hourOf({ partOfDay, daysAhead }: WrittenTime, { hour, form }: WrittenClock): number {
+  if (form === 'midnight') return partOfDay === 'night' || daysAhead === 0 ? 24 : 0;
   const open = form !== 'named' && hour <= 12;
   if (partOfDay === 'afternoon' && open) return (hour % 12) + 12;
   if (partOfDay !== 'night') return hour;
@@ -41,7 +45,7 @@ function days(time: WrittenTime, today: DateTime): DateTime[] {
   if (time.daysAhead !== undefined) return [today.plus({ days: time.daysAhead })];
   if (time.weekday === undefined) return [-1, 0, 1, 2].map((days) => today.plus({ days }));
   const ahead = (time.weekday - today.weekday + 7) % 7;
-  return [-7, 0, 7].map((days) => today.plus({ days: ahead + days }));
+  return (time.notToday ? [ahead === 0 ? 7 : 0] : [-7, 0, 7]).map((days) => today.plus({ days: ahead + days }));
 }
 
 function daysDated({ month, day }: MonthDay, year: number | undefined, today: DateTime): DateTime[] {

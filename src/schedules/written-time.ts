@@ -6,8 +6,8 @@ export interface WrittenClock {
   minute: number;
   /** With its fraction; null if none was written. */
   second: number | null;
-  /** `named` is am, pm, noon or midnight; `colon` is `14:30`; `bare` is a number that may be no time at all. */
-  form: 'named' | 'colon' | 'bare';
+  /** `named` is am, pm or noon; `colon` is `14:30`; `bare` is a number that may be no time at all. */
+  form: 'named' | 'midnight' | 'colon' | 'bare';
 }
 
 export interface MonthDay {
@@ -24,6 +24,8 @@ export interface WrittenTime {
   year?: number;
   /** 1 is Monday. */
   weekday?: number;
+  /** `next monday`, said on a Monday. */
+  notToday?: boolean;
   daysAhead?: number;
   partOfDay?: 'morning' | 'afternoon' | 'night';
   zone?: WrittenZone;
@@ -97,7 +99,9 @@ const FORMS: Form[] = [
   ),
   form(String.raw`(\d\d?):(\d\d)(?::(\d\d(?:\.\d{1,9})?))?`, ([h, m, s]) => clock('colon', h, m, s), CLOCK_END),
   form(String.raw`(\d\d?)h(\d\d)`, ([hour, minute]) => clock('colon', hour, minute)),
-  form('(?:12(?::00)? )?(?:noon|midday|(midnight))', ([midnight]) => clock('named', midnight ? 0 : 12)),
+  form('(?:12(?::00)? )?(?:noon|midday|(midnight))', ([midnight]) =>
+    midnight ? clock('midnight', 0) : clock('named', 12),
+  ),
   form(String.raw`${MONTH}\.?\s+(\d\d?)${ORDINAL}?(?!\s?[ap]\.?m\b)`, ([m, d]) => ({
     dates: [date(numberIn(MONTHS, m), d)],
   })),
@@ -109,7 +113,10 @@ const FORMS: Form[] = [
     }),
   ),
   form(String.raw`the (\d\d?)${ORDINAL}`, ([day]) => ({ dates: [{ month: null, day: Number(day) }] })),
-  form(String.raw`(?:(?:next|this) )?${WEEKDAY}(?:\.(?=,? \d))?`, ([day]) => ({ weekday: numberIn(WEEKDAYS, day) })),
+  form(String.raw`(?:(next) |this )?${WEEKDAY}(?:\.(?=,? \d))?`, ([next, day]) => ({
+    weekday: numberIn(WEEKDAYS, day),
+    notToday: Boolean(next),
+  })),
   form('today', () => ({ daysAhead: 0 })),
   form('tomorrow|tmrw?', () => ({ daysAhead: 1 })),
   form('(?:the )?day after tomorrow', () => ({ daysAhead: 2 })),

@@ -33,7 +33,7 @@ const ABBREVIATIONS: Record<string, number[]> = {
 };
 const ALSO_WORDS = /^(z|wet|west|wat|cat|eat|art|cot|ast|gst|ict|uk)$/i;
 
-const OFFSET = /^(?:(?:UTC|GMT) ?([+−-])(\d\d?)(?::?(\d\d))?|([+−-])(\d\d):?(\d\d))(?![\w:])/i;
+const OFFSET = /^(?:(?:UTC|GMT) ?([+−-])(\d\d?)(?::?(\d\d))?|([+−-])(\d\d):?(\d\d))(?!\w|:\d)/i;
 const REGION = 'Africa|America|Antarctica|Arctic|Asia|Atlantic|Australia|Europe|Indian|Pacific|Etc|US|Canada';
 const IANA = new RegExp(`^(?:${REGION})(?:/[a-z][\\w+-]*){1,2}`, 'i');
 const SPELLED_OUT = /^([a-z]+(?: [a-z]+)??)(?: (?:standard|daylight|summer))? time\b/i;
