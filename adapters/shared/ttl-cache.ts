@@ -2,6 +2,7 @@ export interface TtlCache<Value> {
   /** Callers that ask at once share one load. A load that fails is not kept. */
   get(key: string, load: () => Promise<Value>): Promise<Value>;
   set(key: string, value: Value): void;
+  delete(key: string): void;
 }
 
 export function ttlCache<Value>(ttlMs: number): TtlCache<Value> {
@@ -27,5 +28,6 @@ export function ttlCache<Value>(ttlMs: number): TtlCache<Value> {
       return value;
     },
     set: (key, value) => keep(key, Promise.resolve(value)),
+    delete: (key) => void entries.delete(key),
   };
 }
