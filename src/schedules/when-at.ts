@@ -4,6 +4,7 @@ import { endOf, isPossible, type Occurrence, occurrences } from './calendar.js';
 import type { Reading } from './when-reading.js';
 import { beginsCountedThing, beginsRequest } from './when-words.js';
 import { combine, readTimeParts, type TimePart, type WrittenClock, type WrittenTime } from './written-time.js';
+import { ALSO_WORDS } from './written-zone.js';
 
 const ALSO_A_WORD =
   /^(?:sat|sun|wed|the \d\w+|\d\w* (?:may|march)|morning|afternoon|evening|night|et|pt|ct|mt|eastern|central|mountain|pacific)$/i;
@@ -25,7 +26,8 @@ export function readAt(text: string, now: number, zone: Zone): Reading | null {
     return { length: length + vague.length, problem };
   }
   const found = place(combine(parts), `"${text.slice(0, length)}"`, now, zone);
-  return typeof found === 'number' ? { length, at: found } : { length, problem: found };
+  const [filler = ''] = /^ (?:local|my) time\b/i.exec(text.slice(length)) ?? [];
+  return { length: length + filler.length, ...(typeof found === 'number' ? { at: found } : { problem: found }) };
 }
 
 /** Gives back, from the end, each part that reads better as the start of the request. */
@@ -37,15 +39,18 @@ function isTime({ says, joint, text: words, end }: TimePart, earlier: TimePart[]
   const after = text.slice(end);
   const known = combine(earlier);
   if (says.clock?.form === 'bare') {
+    if (/[a-z]/i.test(words)) return true;
     if (!isPossible(says.clock) || /^,\d/.test(after)) return false;
     // `5` is taken for an hour unless it counts something; `930` or `1.10` only if a request plainly follows.
-    return /^\d\d?(?: |$)/.test(words) ? !beginsCountedThing(after) : beginsRequest(after);
+    return words.length <= 2 ? !beginsCountedThing(after) : beginsRequest(after);
   }
   if (says.clock) return true;
   if (beginsRequest(after)) return true;
   const endsInNumber = !says.zone && /\d$/.test(words) && !(says.dates && says.year);
   if (endsInNumber && beginsCountedThing(after)) return false;
   if (says.year && !says.dates) return true;
+  if (joint && ALSO_WORDS.test(words)) return false;
+  if (known.clock && joint && /^ (?:is|was|has|will)\b/i.test(after) && !says.zone) return false;
   if (known.clock && joint.includes(',') && !says.dates) return false;
   if (says.partOfDay && known.clock && known.clock.form !== 'named') return true;
   const announced = /\bon\b/i.test(joint) && says.weekday !== undefined;

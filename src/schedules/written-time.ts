@@ -42,6 +42,7 @@ export interface TimePart {
 
 const MONTHS = 'jan feb mar apr may jun jul aug sep oct nov dec'.split(' ');
 const WEEKDAYS = 'mon tue wed thu fri sat sun'.split(' ');
+const HOURS = 'one two three four five six seven eight nine ten eleven twelve'.split(' ');
 const MONTH =
   '(jan(?:uary)?|feb(?:ruary)?|mar(?:ch)?|apr(?:il)?|may|june?|july?|aug(?:ust)?|sep(?:t|tember)?|oct(?:ober)?|nov(?:ember)?|dec(?:ember)?)';
 const WEEKDAY = '((?:mon|tues|wednes|thurs|fri|satur|sun)day|mon|tues?|wed|thu(?:rs?)?|fri|sat|sun)';
@@ -49,7 +50,7 @@ const ORDINAL = '(?:st|nd|rd|th)';
 // A part ends where its word ends: not inside `monday's`, `2am.txt`, `3/4` or `10:30`.
 const WORD_END = String.raw`(?![\p{L}\d_%]|['’/-][\p{L}\d]|\.[\p{L}\d]|:\d)`;
 const CLOCK_END = String.raw`(?:(?=(?:Z|UTC|GMT)\b|[+-]\d\d)|${WORD_END})`;
-const JOINT = /^,?[^\S\n]*(?:(?:at|on|in(?= \w+\/)|@)[^\S\n]+)?/i;
+const JOINT = /^,?[^\S\n]*(?:(?:at|on|about|around|in(?= \w+\/)|@)[^\S\n]+){0,2}/i;
 const LONGEST_TIME = 160;
 
 type Form = [RegExp, (groups: (string | undefined)[]) => WrittenTime];
@@ -71,6 +72,14 @@ function twelveHour(hour: number, half = ''): number {
   const afternoon = half.toLowerCase() === 'p';
   if (hour > 12) return afternoon ? hour : Number.NaN;
   return (hour % 12) + (afternoon ? 12 : 0);
+}
+
+function spokenClock([past, before, word = '', half]: (string | undefined)[]): WrittenTime {
+  const stated = HOURS.indexOf(word.toLowerCase()) + 1 || Number(word);
+  const hour = half ? twelveHour(stated, half) : stated;
+  const kind = half ? 'named' : 'bare';
+  if (before) return clock(kind, (hour || 24) - 1, 45);
+  return clock(kind, hour, past ? (past.toLowerCase() === 'half' ? 30 : 15) : 0);
 }
 
 function eitherWay(first: number, second: number): MonthDay[] {
@@ -98,6 +107,11 @@ const FORMS: Form[] = [
     clock('named', twelveHour(Number(hour), half), minute, second),
   ),
   form(String.raw`(\d\d?):(\d\d)(?::(\d\d(?:\.\d{1,9})?))?`, ([h, m, s]) => clock('colon', h, m, s), CLOCK_END),
+  form(
+    String.raw`(?:(half|quarter) past |(quarter to) )?(\d\d?|${HOURS.join('|')})(?: ?([ap])\.?m| o['’]?clock)`,
+    spokenClock,
+  ),
+  form(String.raw`(?:(half|quarter) past |(quarter to) )(\d\d?|${HOURS.join('|')})`, spokenClock),
   form(String.raw`(\d\d?)h(\d\d)`, ([hour, minute]) => clock('colon', hour, minute)),
   form('(?:12(?::00)? )?(?:noon|midday|(midnight))', ([midnight]) =>
     midnight ? clock('midnight', 0) : clock('named', 12),
@@ -129,7 +143,7 @@ const FORMS: Form[] = [
   })),
 ];
 const YEAR = form(String.raw`((?:19|2\d)\d\d)`, ([digits]) => year(digits));
-const BARE_CLOCK = form(String.raw`(\d\d?)(?:\.?(\d\d))?(?: o['’]?clock)?`, ([h, m]) => clock('bare', h, m));
+const BARE_CLOCK = form(String.raw`(\d\d?)(?:\.?(\d\d))?`, ([h, m]) => clock('bare', h, m));
 
 /**
  * Reads the clock, day and zone that the text begins with, in any order and each at most once.
@@ -161,10 +175,13 @@ function readPart(text: string, known: WrittenTime, joint: string): Pick<TimePar
 
 function readZonePart(text: string, joint: string): Pick<TimePart, 'says' | 'text'> | null {
   // ISO 8601 allows an offset of hours alone, which is too like any number unless it touches the clock.
-  const [hours] = (joint === '' && /^[+-]\d\d(?![\d:])/.exec(text)) || [];
+  const [hours] = (joint === '' && /^[+-]\d\d(?!:?\d)/.exec(text)) || [];
   const bracket = /^[([]/.test(text) ? 1 : 0;
   const zone = readZone(hours ? `${hours}:00` : text.slice(bracket));
-  if (!zone) return null;
+  if (!zone) {
+    const [whole, name] = /^\(([A-Z][a-z]+\/[A-Z][\w/+-]+)\)/.exec(text) ?? [];
+    return whole && name ? { says: { zone: { name, meanings: [], place: null } }, text: whole } : null;
+  }
   const length = hours?.length ?? zone.name.length;
   if (bracket && !/[)\]]/.test(text.charAt(length + 1))) return null;
   return { says: { zone }, text: text.slice(0, length + 2 * bracket) };

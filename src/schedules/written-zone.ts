@@ -31,7 +31,8 @@ const ABBREVIATIONS: Record<string, number[]> = {
   KST: [9], ACST: [9.5], ACDT: [10.5], HST: [-10], ADT: [-3], NST: [-3.5], NDT: [-2.5], BRT: [-3], ART: [-3], COT: [-5],
   CST: [-6, 8], IST: [5.5, 1, 2], AST: [-4, 3],
 };
-const ALSO_WORDS = /^(z|wet|west|wat|cat|eat|art|cot|ast|gst|ict|uk)$/i;
+/** Abbreviations that are everyday words too. They count only in capitals. */
+export const ALSO_WORDS = /^(z|wet|west|wat|cat|eat|art|cot|ast|gst|ict|uk)$/i;
 
 const OFFSET = /^(?:(?:UTC|GMT) ?([+−-])(\d\d?)(?::?(\d\d))?|([+−-])(\d\d):?(\d\d))(?!\w|:\d)/i;
 const REGION = 'Africa|America|Antarctica|Arctic|Asia|Atlantic|Australia|Europe|Indian|Pacific|Etc|US|Canada';
