@@ -40,7 +40,10 @@ export const LIMIT_CODE = anyOf(
   'rate_limit_info',
 );
 
-export const THROTTLED = anyOf(status('429'), 'too many (?:\\w{1,12} )?(?:requests|tokens)|resource_exhausted|throttl');
+export const THROTTLED = anyOf(
+  status('429'),
+  'too many (?:\\w{1,12} )?(?:requests|tokens)|resource_exhausted|throttl|limiting requests',
+);
 
 export const PASSING_FAULT = anyOf(
   status(String.raw`408|499|5[0-2]\d`),

@@ -14,7 +14,7 @@ const CLAIM = new RegExp(
     `${HAVE_MET} (?:of )?your(?: ${WORD}){0,4}? (?:capacity|usage|messages|requests)`,
     `(?:${NOUN}|usage)(?: (?:of|for|on)(?: ${WORD}){1,5}?| \\(${WORD}\\))? ${WAS_MET}`,
     `(?:out of|no more)(?: ${WORD}){0,3}? (?:usage|quota|messages|requests)`,
-    '(?:rate|usage)[ -]limited',
+    '(?:rate|usage|speed)[ -]limited',
   ].join('|')})\\b`,
   'gi',
 );
@@ -23,7 +23,7 @@ const STARTS_WITH_NOUN = new RegExp(`^(?:${NOUN}|usage)`, 'i');
 
 /** Windows that pass, and so limits that waiting lifts. */
 const WINDOW =
-  /\b(?:rate|hourly|daily|weekly|monthly|\w+-(?:hour|day)|per[ -](?:sec|min|hour|day|week|month)\w*|[rt]p[md])\b/i;
+  /\b(?:rate|speed|hourly|daily|weekly|monthly|\w+-(?:hour|day)|per[ -](?:sec|min|hour|day|week|month)\w*|[rt]p[md])\b/i;
 /** Limits on one request, one run or the machine, which no wait lifts. */
 const FIXED =
   /\b(?:context|size|length|turns?|steps?|iterations?|loops?|recursion|depth|nesting|memory|heap|stack|cpu|disk|storage|files?|watchers?|descriptors?|characters?|bytes?|\d*[kmg]i?b|lines?|pages?|images?|attachments?|payload|prompt|input|output|tools?|retry|retries|attempts?|redirects?|time|timeout|subagents?|max_\w+)\b/i;

@@ -1,7 +1,9 @@
 import { stripVTControlCharacters } from 'node:util';
 
-// A word that says a limit was met ends a warning, so that a notice on the same line survives.
-const REST_OF_WARNING = String.raw`(?:(?!\b(?:you've (?:hit|reached)|limit reached|exceeded|exhausted)\b)[^\n"]){0,200}`;
+// A notice on the same line survives: a warning ends where one begins, and after one it is only advice.
+const NOTICE = String.raw`\b(?:you've (?:hit|reached)|limit reached|exceeded|exhausted)\b`;
+const REST_OF_WARNING = String.raw`(?:(?!${NOTICE})[^\n"]){0,200}`;
+const AFTER_NOTICE = new RegExp(`${NOTICE}.*$`, 'i');
 const WARNING = new RegExp(
   `\\b(?:${[
     String.raw`(?:approaching|nearing|close to|near)(?= (?:[\w'.-]{1,30} ){0,5}(?:limit|quota|cap)s?\b)`,
@@ -14,16 +16,20 @@ const WARNING = new RegExp(
   'gi',
 );
 
+/** A terminal may wrap in the middle of a word. These are the words worth mending. */
+const KEY_WORD = /^(?:limits?|quota|reached|exceeded|exhausted|resets?|again|retry|after|days|hours|minutes|seconds)$/i;
+
 const FLAT_OBJECT = String.raw`\{[^{}]{0,400}\}`;
 const RATE_LIMIT_INFO = new RegExp(
-  String.raw`rate_limit_info"? ?: ?\{(?:[^{}]|\{(?:[^{}]|${FLAT_OBJECT}){0,400}\}){0,600}\}`,
+  String.raw`(?:rate_limit_info"? ?: ?|(?=\{[^{}]{0,400}isUsingOverage))\{(?:[^{}]|\{(?:[^{}]|${FLAT_OBJECT}){0,400}\}){0,600}\}`,
   'g',
 );
 
 /** One line of plain words: no colours, frames, JSON escapes or typographic marks, and nothing that only warns. */
 export function plainText(text: string): string {
   return withoutMarkup(text)
-    .replace(WARNING, ' ')
+    .replace(/\b([a-z]{1,8})\n([a-z]{1,8})\b/gi, (halves, a, b) => (KEY_WORD.test(a + b) ? a + b : halves))
+    .replace(WARNING, (warning, at, all) => (AFTER_NOTICE.test(all.slice(Math.max(0, at - 200), at)) ? warning : ' '))
     .replace(/\([a-z]{2,12}[\w/ \n+-]{1,50}\)/gi, (name) => (name.includes('/') ? name.replace(/ ?\n ?/g, '') : name))
     .replace(/\s+/g, ' ')
     .replace(RATE_LIMIT_INFO, (info) => (letsWorkGoOn(info) ? '' : info));

@@ -16,15 +16,15 @@ export interface Reader {
   zone: Zone;
 }
 
-const field = (names: string): RegExp => new RegExp(`(?<![\\w-])(${names})["']? ?[:=] ?["']?`, 'gi');
+const field = (names: string): RegExp => new RegExp(`(?<![\\w-])(${names})(?:["']? ?[:=] ?["']?|(?<=after) )`, 'gi');
 const RESET_FIELD = field('resets?_?(?:at|time)|quotaResetTimeStamp|anthropic-ratelimit-unified-reset');
 const DELAY_FIELD = field('resets?_?(?:in|after)(?:_?(?:seconds|ms))?|quotaResetDelay');
 const RETRY_FIELD = field(
-  'retry[_-]?(?:after|delay)(?:[_-]?(?:seconds|ms))?|(?:x|anthropic)-rate-?limit-(?:[a-z-]{1,20}-)?reset(?:-[a-z]{1,10})?',
+  'retry[ _-]?(?:after|delay)(?:[_-]?(?:seconds|ms))?|(?:x|anthropic)-rate-?limit-(?:[a-z-]{1,20}-)?reset(?:-[a-z]{1,10})?',
 );
 const PROSE_CUE =
   /(?:\b(?:reset(?:s|ting)?(?: time| date)?|renew(?:s|ed)?|refresh(?:es|ed)?|refills?|replenish(?:es|ed)|restored|resumes?|lift(?:s|ed)|unlocks?|expires?|again|retry|regain access|available|back|wait|until)\b(?: is| for)?:? ?\(?|\| ?(?=\d{10}))/gi;
-const PREPOSITION = /^(?:(?:at|on|by|after|until|in|within|about|around|approximately|approx\.|roughly) |~ ?){0,3}/i;
+const PREPOSITION = /^(?:(?:at|on|by|after|until|in|within|about|around|approximately|approx\.|roughly):? |~ ?){0,3}/i;
 const EPOCH = /^(?:(\d{13})|(\d{10}(?:\.\d{1,6})?))(?!\d)/;
 const AMOUNT = String.raw`\d{1,9}(?:\.\d{1,12})?`;
 const UNIT = `(?:w(?:eeks?)?|d(?:ays?)?|h(?:ours?|rs?)?|ms|milliseconds?|m(?:in(?:ute)?s?)?|s(?:ec(?:ond)?s?)?)(?![a-z])`;
