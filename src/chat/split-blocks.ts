@@ -76,6 +76,6 @@ function sliceSpans(spans: Span[], from: number, to: number): Span[] {
     if (start >= from && end <= to) return [span];
     const text = whole.slice(Math.max(0, from - start), to - start);
     if (typeof span === 'string') return [text];
-    return [span.kind === 'thread' ? { ...span, label: text } : { ...span, ...{ text } }];
+    return [span.kind === 'thread' ? { ...span, label: text } : 'text' in span ? { ...span, text } : span];
   });
 }

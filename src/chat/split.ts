@@ -76,7 +76,8 @@ function furthestFit(strip: Strip, from: number, guess: number, fitsUpTo: (to: n
     const probe = high > strip.length ? Math.min(low + step, strip.length) : Math.floor((low + high) / 2);
     let allowed = probe;
     while (allowed > low && strip.cost(allowed) === Number.POSITIVE_INFINITY) allowed--;
-    if (allowed === low) low = probe;
+    // A long stretch with no place to cut is measured too, or the gallop would cross all of it for every part.
+    if (allowed === low) [low, high] = probe - reach < FIRST_GUESS || fitsUpTo(probe) ? [probe, high] : [low, probe];
     else if (fitsUpTo(allowed)) [reach, low] = [allowed, probe];
     else high = allowed;
   }
