@@ -30,7 +30,13 @@ export function codeBlock(text: string, language = ''): string {
 
 /** Passes Markdown on, and rewrites only what Discord lacks: tables, other kinds of fence, and deep headings. */
 export function toDiscordMarkdown(source: string): string {
-  return Lexer.lex(source).map(rewrite).join('').trimEnd();
+  try {
+    return Lexer.lex(source).map(rewrite).join('').trimEnd();
+  } catch (error) {
+    // The lexer recurses once for each level of a quote or a list, and a long rule of `>` exhausts the stack.
+    if (error instanceof RangeError) return source;
+    throw error;
+  }
 }
 
 function rewrite(anyToken: Token): string {

@@ -42,6 +42,10 @@ test('fences and headings that Discord lacks are rewritten, and an open fence is
   expect(contentOf({ kind: 'markdown', source: '```\nopen' }, note('$0.42'))).toBe('```\nopen\n```\n-# $0.42');
 });
 
+test('Markdown nested too deeply to parse is passed on as it is', () => {
+  expect(markdown('>'.repeat(20_000))).toBe('>'.repeat(20_000));
+});
+
 test('`fits` counts what is sent, escapes included', () => {
   const sizes = [say('a'.repeat(2000)), say('a'.repeat(2001)), say('*'.repeat(1000)), say('*'.repeat(1001))];
   expect(sizes.map(fits)).toEqual([true, false, true, false]);
