@@ -1,4 +1,5 @@
-import { lexer, type MarkedToken, type Token, type Tokens } from 'marked';
+import type { MarkedToken, Token, Tokens } from 'marked';
+import { lexMarkdown } from '../shared/lex-markdown.js';
 import { monospacedTable } from '../shared/monospaced-table.js';
 import { compact, type Inline, joinSections, type Part, preformatted, type Style, section, text } from './rich-text.js';
 
@@ -18,7 +19,7 @@ const ENTITIES: Record<string, string> = {
 /** An agent's Markdown as rich text. Slack's own `markdown` block would honour mentions in it. */
 export function fromMarkdown(source: string): Part[] {
   try {
-    return parts(lexer(source), '\n\n', 0);
+    return parts(lexMarkdown(source), '\n\n', 0);
   } catch (error) {
     // Nesting deep enough to overflow the stack is shown as it was written.
     if (error instanceof RangeError) return section([text(source)]);

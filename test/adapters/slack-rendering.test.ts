@@ -35,6 +35,11 @@ test.each([
   expect((await posted(markdown(source))).text).toBe(shown);
 });
 
+test('after thousands of marks with no partner, the rest are left as text', async () => {
+  const source = `${'_a*'.repeat(2000)} **end**`;
+  expect((await posted(markdown(source))).text).toBe(source);
+});
+
 test('an answer with @everyone and <!channel> pings nobody, and nothing is unfurled', async () => {
   const source = `<!channel>\n\n@everyone <@${USERS.bob}> https://x.test`;
   const { text, pinged, args } = await posted(markdown(source));
