@@ -1,0 +1,50 @@
+import type { AgentWork, Outcome } from '../executor/attempt.js';
+import type { Exit, Link, Listener } from '../executor/supervise.js';
+
+/** All that Errand knows about one CLI. */
+export interface Driver {
+  /** As people call it: "Claude Code". */
+  title: string;
+  npmPackage: string;
+  /** How to give it credentials, as the rest of a sentence that starts "On the bot's machine, ". */
+  signIn: string;
+  /** The names of its vendor's variables, which it is handed. */
+  variables: RegExp;
+  /** The names of those that make it bill by use. */
+  keyVariables: string[];
+  isSessionId(id: string): boolean;
+  prepare(request: Request): Launch | Promise<Launch>;
+}
+
+/** The work, with its permissions capped and its model settled, and the place where it runs. */
+export interface Request extends AgentWork {
+  command: [string, ...string[]];
+  cwd: string;
+  env: Record<string, string>;
+  /** Errand's own files and folders, which the agent is to be denied. They need not exist. */
+  guarded: string[];
+}
+
+export interface Launch {
+  args: string[];
+  env?: Record<string, string>;
+  /** Called once the process runs. It sends the prompt, and may go on talking through the link. */
+  listen(link: Link): Conversation;
+  cleanUp?(): void;
+}
+
+export interface Conversation extends Listener {
+  conclude(exit: Exit): Report;
+}
+
+export type Verdict = Pick<Outcome, 'reason' | 'error' | 'setback'>;
+
+export interface Report extends Omit<Outcome, keyof Verdict | 'exitCode'> {
+  /** Null if the run was cut short before the CLI had its last word. */
+  verdict: Verdict | null;
+}
+
+/** Codex takes any other text for a new thread's name, Claude Code for a title, and Gemini for a place in a list. */
+export function isUuid(id: string): boolean {
+  return /^[0-9a-f]{8}(?:-[0-9a-f]{4}){3}-[0-9a-f]{12}$/i.test(id);
+}
