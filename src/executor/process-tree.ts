@@ -77,7 +77,9 @@ function trackMembers(attempts: Root[], table: ProcessTable): () => ProcessRow[]
     const rows = table.list(since).filter((row) => row.pid !== process.pid);
     if (rows.length === 0) return [];
     // A session outlives its leader, and so gives away those that lost both their parent and their environment.
-    const ours = sessions ?? new Set(roots.filter(table.isNeverReused).map((root) => root.pid));
+    const isLeaderless = (root: ProcessIdentity): boolean =>
+      rows.every((row) => row.pid !== root.pid) && table.isNeverReused(root);
+    const ours = sessions ?? new Set(roots.filter(isLeaderless).map((root) => root.pid));
     const found = new Map(rows.filter(isMarked).map((row) => [row.pid, row]));
     for (let count = -1; count !== found.size; ) {
       count = found.size;

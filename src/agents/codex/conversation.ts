@@ -4,9 +4,9 @@ import type { Link } from '../../executor/supervise.js';
 import type { Tokens } from '../../jobs/job.js';
 import type { Conversation, Driver, Request, Verdict } from '../driver.js';
 import { byType, describeStep, RunRecord } from '../run-record.js';
-import { tokensSince } from '../tokens.js';
+import { sumTokens, tokensSince } from '../tokens.js';
 import { failure, outOfTurns, SUCCESS } from '../verdicts.js';
-import { codexTokens, followRollout, type Rollout } from './rollout.js';
+import { codexTokens, emptyRollout, followRollout } from './rollout.js';
 
 const item = z.object({
   id: z.string().optional(),
@@ -44,13 +44,13 @@ export function talkToCodex(driver: Driver, request: Request, link: Link): Conve
   const record = new RunRecord(driver, request, link);
   const began = Date.now();
   const running = new Set<string | undefined>();
-  let readRollout = (): Rollout => ({ before: null, total: null, model: null, windows: [] });
+  let readRollout = emptyRollout;
   let model = request.model;
   let windows: QuotaWindow[] = [];
   let closingTotal: Tokens | undefined;
   let lastError: string | null = null;
-  // Codex does not mark the model's replies, so each tool call counts as a turn, and so does the answer.
-  let turns = 0;
+  // The output does not mark the model's replies. Without the saved thread, each tool call counts as one.
+  let steps = 0;
 
   function measure(): void {
     const rollout = readRollout();
@@ -62,10 +62,12 @@ export function talkToCodex(driver: Driver, request: Request, link: Link): Conve
       windows = rollout.windows;
       link.emit({ type: 'quota', windows });
     }
+    const { replies } = rollout;
     const total = closingTotal ?? rollout.total;
     const before = request.session?.meter ?? (rollout.before && { ...rollout.before });
-    if (total) record.measure({ tokens: tokensSince(total, before), turns: turns || null }, { ...total });
-    else if (turns > 0) record.measure({ turns });
+    const tokens = replies.length > 0 ? sumTokens(replies) : total && tokensSince(total, before);
+    if (replies.length > 0) record.progress();
+    record.measure({ tokens, turns: replies.length || steps || null }, total ? { ...total } : before);
   }
 
   function onItem(event: Item, completed: boolean): void {
@@ -85,7 +87,7 @@ export function talkToCodex(driver: Driver, request: Request, link: Link): Conve
     });
     if (!running.has(event.id)) {
       running.add(event.id);
-      turns++;
+      steps++;
       record.useTool(tool, step);
       measure();
     }
@@ -94,8 +96,10 @@ export function talkToCodex(driver: Driver, request: Request, link: Link): Conve
       record.toolResult(tool, event.aggregated_output ?? event.status ?? '');
       if (isRefused(event)) record.denied.add(`${tool}: ${step}`);
     }
-    if (request.maxTurns !== null && turns >= request.maxTurns + (completed ? 0 : 1))
-      record.halt(outOfTurns(request.maxTurns));
+    if (request.maxTurns === null) return;
+    const turns = Math.min(steps, readRollout().replies.length || steps);
+    const isOver = completed && running.size === 0 ? turns >= request.maxTurns : turns > request.maxTurns;
+    if (isOver) record.halt(outOfTurns(request.maxTurns));
   }
 
   function isRefused({ type, status, aggregated_output: output }: Item): boolean {
@@ -128,7 +132,7 @@ export function talkToCodex(driver: Driver, request: Request, link: Link): Conve
         if (refusal) record.halt(failure(driver, refusal[0]));
       } else if (event?.type === 'turn.completed') {
         closingTotal = event.usage;
-        turns++;
+        steps++;
         record.close(SUCCESS);
       } else if (event?.type === 'turn.failed') {
         lastError = event.error.message;

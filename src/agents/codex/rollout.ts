@@ -28,7 +28,7 @@ const entry = z.object({
   timestamp: z.string(),
   payload: z.object({
     model: z.string().optional(),
-    thread_token_usage: codexTokens.optional(),
+    usage: codexTokens.optional(),
     info: z.object({ total_token_usage: codexTokens }).nullish(),
     rate_limits: z.object({ primary: window.nullish(), secondary: window.nullish() }).nullish(),
   }),
@@ -40,8 +40,14 @@ export interface Rollout {
   /** The thread's totals when the run began, and now. */
   before: Tokens | null;
   total: Tokens | null;
+  /** What each of the run's replies used. Unlike the totals, this is saved before the reply's tools run. */
+  replies: Tokens[];
   model: string | null;
   windows: QuotaWindow[];
+}
+
+export function emptyRollout(): Rollout {
+  return { before: null, total: null, replies: [], model: null, windows: [] };
 }
 
 export function codexHome(env: Record<string, string>): string {
@@ -50,16 +56,17 @@ export function codexHome(env: Record<string, string>): string {
 
 /** Returns a function that gives what a thread's file tells so far of the run that began at `since`. */
 export function followRollout(env: Record<string, string>, threadId: string, since: number): () => Rollout {
-  const rollout: Rollout = { before: null, total: null, model: null, windows: [] };
+  const rollout = emptyRollout();
   let read: (() => void) | undefined;
 
   function onEntry({ timestamp, payload }: z.output<typeof entry>): void {
-    const total = payload.thread_token_usage ?? payload.info?.total_token_usage;
+    const total = payload.info?.total_token_usage;
     if (Date.parse(timestamp) < since) {
       rollout.before = total ?? rollout.before;
       return;
     }
     rollout.total = total ?? rollout.total;
+    if (payload.usage) rollout.replies.push(payload.usage);
     rollout.model ??= payload.model ?? null;
     const windows = Object.entries(payload.rate_limits ?? {}).flatMap(([name, used]) =>
       used ? toQuota(name, used) : [],

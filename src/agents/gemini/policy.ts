@@ -1,4 +1,4 @@
-import { relative } from 'node:path';
+import { join, relative } from 'node:path';
 import { isInside } from '../../config/paths.js';
 import type { Request } from '../driver.js';
 
@@ -24,20 +24,24 @@ export function policyFor({ permissions, guarded, cwd }: Request): string {
     rules.push({ toolName: READING_TOOLS, decision: 'allow', priority: 950 });
   }
   // Its own settings can name hooks, which would run in the next job.
-  if (permissions === 'edit') rules.push(denyPath(['write_file', 'replace'], '.gemini'));
+  if (permissions === 'edit') rules.push(denyPath(['write_file', 'replace'], join(cwd, '.gemini'), cwd));
   // File tools do not leave the project in any case.
-  for (const path of guarded.filter((candidate) => isInside(candidate, cwd))) {
-    rules.push(denyPath(FILE_TOOLS, relative(cwd, path).replace(/^(?:\.\.\/)+/, '')));
-  }
+  rules.push(...guarded.filter((path) => isInside(path, cwd)).map((path) => denyPath(FILE_TOOLS, path, cwd)));
   const toToml = (rule: object): string[] =>
     Object.entries(rule).map(([key, value]) => `${key} = ${JSON.stringify(value)}`);
   return rules.flatMap((rule) => ['[[rule]]', ...toToml(rule), '']).join('\n');
 }
 
-/** The pattern is tried on the call's arguments as JSON, where a path may be absolute or relative. */
-function denyPath(toolName: string[], ending: string): object {
-  const escaped = JSON.stringify(ending)
-    .slice(1, -1)
-    .replace(/[\\^$.*+?()[\]{}|]/g, '\\$&');
-  return { toolName, argsPattern: `${PATH_ARGUMENT}(?:[^"]*/)?${escaped}["/]`, decision: 'deny', priority: 999 };
+/**
+ * The pattern is tried on the call's arguments as JSON, where a path may be absolute or relative. Gemini drops, with
+ * only a warning, a rule that has a quantifier after a group.
+ */
+function denyPath(toolName: string[], path: string, cwd: string): object {
+  const [absolute, local] = [path, relative(cwd, path)].map((form) =>
+    JSON.stringify(form)
+      .slice(1, -1)
+      .replace(/[\\^$.*+?()[\]{}|]/g, '\\$&'),
+  );
+  const spellings = [`[^"]*${absolute}`, `@?${local}`, `[^"]*\\./${local}`];
+  return { toolName, argsPattern: `${PATH_ARGUMENT}(?:${spellings.join('|')})["/]`, decision: 'deny', priority: 999 };
 }
