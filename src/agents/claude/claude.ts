@@ -1,4 +1,3 @@
-import type { Permissions } from '../../config/config.js';
 import { type Driver, isUuid, type Request } from '../driver.js';
 import { talkToClaude } from './conversation.js';
 
@@ -20,13 +19,15 @@ export const claude: Driver = {
   prepare: (request) => ({
     args: [
       ...['-p', '--output-format', 'stream-json', '--input-format', 'stream-json', '--verbose'],
-      ...permissionArgs(request.permissions),
+      ...permissionArgs(request),
       ...option('--settings', JSON.stringify(settings(request))),
       ...option('--resume', request.session?.id ?? null),
       ...option('--model', request.model),
       ...option('--max-turns', request.maxTurns),
       ...option('--max-budget-usd', request.budgetUsd),
     ],
+    // With the project's settings goes its CLAUDE.md, which this and --add-dir bring back.
+    env: request.permissions === 'read' ? { CLAUDE_CODE_ADDITIONAL_DIRECTORIES_CLAUDE_MD: '1' } : undefined,
     listen: (link) => talkToClaude(claude, request, link),
   }),
 };
@@ -35,11 +36,12 @@ function option(name: string, value: string | number | null): string[] {
   return value === null ? [] : [name, String(value)];
 }
 
-function permissionArgs(permissions: Permissions): string[] {
+function permissionArgs({ permissions, cwd }: Request): string[] {
   if (permissions === 'read') {
     // Bash is left out, since a person's own allow rules would let it write. A project's settings can run programs.
     const tools = ['--tools', `Read,Grep,Glob,${WEB_TOOLS}`, '--allowedTools', WEB_TOOLS];
-    return ['--permission-mode', 'dontAsk', ...tools, '--setting-sources', 'user', '--strict-mcp-config'];
+    const sources = ['--setting-sources', 'user', '--strict-mcp-config', '--add-dir', cwd];
+    return ['--permission-mode', 'dontAsk', ...tools, ...sources];
   }
   if (permissions === 'edit') return ['--permission-mode', 'acceptEdits', '--allowedTools', WEB_TOOLS];
   // Claude Code refuses to bypass its checks for root, but lets the tools be allowed one by one.

@@ -138,3 +138,25 @@ test('the real claude is given time for a background command, and answers again 
   const outcome = await ask('Run it', { permissions: 'full' }).outcome;
   expect(outcome).toMatchObject({ reason: 'success', answer: 'Finished', usage: { tokens: server.served.tokens } });
 });
+
+test('the real claude is waited for while a subagent works, and the subagent is paid for', async () => {
+  const { ask, server } = await realCli('claude');
+  const input = {
+    description: 'Look',
+    prompt: 'Look around',
+    subagent_type: 'general-purpose',
+    run_in_background: true,
+  };
+  server.script({ tool: 'Agent', input });
+  const run = ask('Delegate');
+  expect(await run.outcome).toMatchObject({ reason: 'success', answer: 'Done.' });
+  expect(run.logs('system')).toContain('Subagent: Done.');
+  expect((await run.outcome).usage.tokens).toEqual(server.served.tokens);
+});
+
+test.each(DRIVERS)("the real %s has the project's instructions at the level read", async (driver) => {
+  const { ask, write, sent } = await realCli(driver);
+  for (const name of ['CLAUDE.md', 'GEMINI.md', 'AGENTS.md']) write(name, 'Always mention pelicans.');
+  await ask('Hello', { permissions: 'read' }).outcome;
+  expect(sent().includes('Always mention pelicans.')).toBe(true);
+});
