@@ -49,7 +49,7 @@ export const settingsSchema = section({
     .refine((ms) => ms > 0, 'Jobs would be deleted as they finish. Write a longer time, such as 30d.')
     .prefault('30d')
     .describe('How long finished jobs and their logs are kept.'),
-  stop_grace: value.duration.prefault('5s').describe('How long a running command may go on once Errand is stopping.'),
+  stop_grace: value.duration.prefault('3s').describe('How long a running command may go on once Errand is stopping.'),
   max_output: value.size.prefault('50MB').describe('How much output ends a run.'),
   primary: oneOf(PLATFORMS).optional().describe('The platform that gets jobs begun outside chat. Slack comes first.'),
   defaults: section({

@@ -45,3 +45,44 @@ export interface LogEntry {
 export interface LogLine extends LogEntry {
   timestamp: string;
 }
+
+/** A job as the outside sees it. Times are ISO 8601 in UTC, and what is not known is null. */
+export interface Job {
+  id: string;
+  status: Status;
+  trigger_type: TriggerType;
+  type: string;
+  agent: string | null;
+  model: string | null;
+  project: string;
+  /** For a `command`, its name and arguments. */
+  prompt: string;
+  user: string | null;
+  session_id: string | null;
+  parent_id: string | null;
+  forked_from: string | null;
+  schedule: string | null;
+  task_id: string | null;
+  correlation_id: string | null;
+  worker: string | null;
+  attempts: number;
+  /** The answer, cut at 10 KB. The log holds all of it. */
+  summary: string | null;
+  error: string | null;
+  exit_reason: ExitReason | null;
+  exit_code: number | null;
+  turns: number | null;
+  /** Running time only. */
+  duration_ms: number | null;
+  cost_usd: number | null;
+  cost_estimated: boolean | null;
+  tokens: Tokens | null;
+  created_at: string;
+  updated_at: string;
+  scheduled_at: string | null;
+  started_at: string | null;
+  retry_at: string | null;
+  completed_at: string | null;
+}
+
+export const iso = (time: number): string => new Date(time).toISOString();

@@ -10,7 +10,7 @@ test('defaults', () => {
     concurrency: 4,
     autoResume: true,
     retentionMs: 30 * DAY,
-    stopGraceMs: 5_000,
+    stopGraceMs: 3_000,
     maxOutputBytes: 50 * 1024 * 1024,
     types: { session: { name: 'session', timeoutMs: 10 * MINUTE } },
     agents: {

@@ -1,0 +1,42 @@
+import { EventEmitter } from 'node:events';
+import type { Logger } from 'pino';
+import type { Clock } from './clock.js';
+import type { Config } from './config/config.js';
+import { JobEvents } from './jobs/events.js';
+import type { JobRecord } from './jobs/record.js';
+import { createMask } from './secrets.js';
+import type { Hold } from './store/holds.js';
+import { JobLogs } from './store/job-logs.js';
+import { openStore, type Store } from './store/store.js';
+
+export interface JobChanged {
+  /** Null for a new job. */
+  before: JobRecord | null;
+  job: JobRecord;
+  /** The whole answer, on the change that ends a job. */
+  answer: string | null;
+}
+
+/** What every part of Errand works on. */
+export interface Core {
+  config: Config;
+  clock: Clock;
+  log: Logger;
+  mask: (text: string) => string;
+  store: Store;
+  logs: JobLogs;
+  /** Emitted inside the transaction, so that the rows which a listener writes stand or fall with the change. */
+  changes: EventEmitter<{ job: [JobChanged]; hold: [Hold] }>;
+  /** Emitted after the commit. */
+  events: JobEvents;
+  /** The latest step of each running job. It changes too often to be worth storing. */
+  steps: Map<string, string>;
+}
+
+export function openCore(config: Config, clock: Clock, log: Logger): Core {
+  const mask = createMask(config.secrets);
+  const store = openStore(config.home, log);
+  const events = new JobEvents(log);
+  const logs = new JobLogs(config.home, { clock, mask, events });
+  return { config, clock, log, mask, store, logs, events, changes: new EventEmitter(), steps: new Map() };
+}

@@ -1,0 +1,1 @@
+export { readLimit } from './agents/limits/read-limit.js';

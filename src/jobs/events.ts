@@ -1,0 +1,48 @@
+import type { Logger } from 'pino';
+import type { Job, LogLine } from './job.js';
+
+export interface JobEventMap {
+  'job:created': Job;
+  'job:updated': Job;
+  'job:output': { id: string; line: LogLine };
+  'job:completed': Job;
+  'job:failed': Job;
+  'job:cancelled': Job;
+  'job:forked': Job;
+}
+
+type Listener<Name extends keyof JobEventMap> = (event: JobEventMap[Name]) => void;
+
+/** Tells subscribers what has been stored. A subscriber that throws harms neither the job nor the others. */
+export class JobEvents {
+  readonly #listeners: { [Name in keyof JobEventMap]: Set<Listener<Name>> } = {
+    'job:created': new Set(),
+    'job:updated': new Set(),
+    'job:output': new Set(),
+    'job:completed': new Set(),
+    'job:failed': new Set(),
+    'job:cancelled': new Set(),
+    'job:forked': new Set(),
+  };
+
+  constructor(private readonly log: Logger) {}
+
+  /** Returns a function that unsubscribes. */
+  on<Name extends keyof JobEventMap>(name: Name, listener: Listener<Name>): () => void {
+    this.#listeners[name].add(listener);
+    return () => void this.#listeners[name].delete(listener);
+  }
+
+  /** The event is built only if someone listens. */
+  emit<Name extends keyof JobEventMap>(name: Name, build: () => JobEventMap[Name]): void {
+    if (this.#listeners[name].size === 0) return;
+    const event = build();
+    for (const listener of [...this.#listeners[name]]) {
+      try {
+        listener(event);
+      } catch (err) {
+        this.log.error({ err }, `A listener to ${name} threw`);
+      }
+    }
+  }
+}

@@ -1,0 +1,91 @@
+import type { Permissions } from '../config/config.js';
+import type { Job } from './job.js';
+
+/** A job with the book-keeping that stays inside Errand. */
+export interface JobRecord extends Job {
+  thread_id: number | null;
+  /** Who may see it in chat: everyone (null), one platform (`slack`), or one channel (`slack:C1`). */
+  audience: string | null;
+  /** Its place in the queue, given once, when it is first ready to run. */
+  position: number | null;
+  /** When the executor must next look at it (epoch ms). */
+  wake_at: number | null;
+  request: JobRequest;
+  state: JobState;
+}
+
+/** What was asked for, with the defaults of that moment filled in. It never changes. */
+export interface JobRequest {
+  command: { name: string; args: string[] } | null;
+  /** The model asked for. `Job.model` is the one that the CLI then used. */
+  model: string | null;
+  permissions: Permissions;
+  timeoutMs: number | null;
+  idleTimeoutMs: number | null;
+  maxTurns: number | null;
+  budgetUsd: number | null;
+  /** `parent` follows the parent's agent session, which may not exist yet when this job is accepted. */
+  session: 'new' | 'parent' | 'given';
+}
+
+export type Wait =
+  | { for: 'job'; id: string }
+  | { for: 'folder' }
+  | { for: 'command' }
+  /** Another job is finding out whether a limit has lifted. */
+  | { for: 'probe' }
+  | { for: 'slot' };
+
+export interface JobState {
+  unconfirmed: boolean;
+  waitingFor: Wait | null;
+  /** One sentence on the card about something that happened on the way. */
+  note: string | null;
+  /** When the running attempt began. */
+  runningSince: number | null;
+  /** Stored, so that a crash between the request and the last process's end still cancels. */
+  cancel: { by: string | null } | null;
+  /** The agent session holds the prompt, so "continue" is enough. */
+  promptKept: boolean;
+  /** The model has answered or called a tool in some attempt. */
+  progressed: boolean;
+  sessionLost: boolean;
+  /** Set while `rate_limited`. */
+  limit: { stated: boolean; automatic: boolean } | null;
+  /** When the present stretch of limits without progress began. */
+  limitedSince: number | null;
+  fruitlessResets: number;
+  /** Someone pressed Resume, so the next attempt starts despite a hold. */
+  skipHold: boolean;
+  transientRetries: number;
+  crashRecoveries: number;
+  denied: string[];
+  /** The job that Resume or Retry made from this one. */
+  successor: string | null;
+}
+
+/** Also fills in keys that a stored job is too old to have. */
+export const INITIAL_STATE: JobState = {
+  unconfirmed: false,
+  waitingFor: null,
+  note: null,
+  runningSince: null,
+  cancel: null,
+  promptKept: false,
+  progressed: false,
+  sessionLost: false,
+  limit: null,
+  limitedSince: null,
+  fruitlessResets: 0,
+  skipHold: false,
+  transientRetries: 0,
+  crashRecoveries: 0,
+  denied: [],
+  successor: null,
+};
+
+/** The prompt is stored as typed, because the agent needs it so. Everything else was masked on its way in. */
+export function publicJob(record: JobRecord, mask: (text: string) => string): Job {
+  const { thread_id, audience, position, wake_at, request, state, ...job } = record;
+  return { ...job, prompt: mask(job.prompt) };
+}

@@ -1,0 +1,119 @@
+import { closeSync, fstatSync, openSync, readSync, rmSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import type { Clock } from '../clock.js';
+import { codeOf } from '../errors.js';
+import type { JobEvents } from '../jobs/events.js';
+import { iso, type LogEntry, type LogLine } from '../jobs/job.js';
+
+export interface LogWriter {
+  /** Buffers the entry. Throws if it, or what was buffered before it, cannot be written. */
+  write(entry: LogEntry): void;
+  flush(): void;
+  close(): void;
+}
+
+const FLUSH_AT_CHARACTERS = 64 * 1024;
+const TAIL_BYTES = 256 * 1024;
+const NEWLINE = 0x0a;
+
+/** One append-only JSONL file for each job. */
+export class JobLogs {
+  constructor(
+    private readonly home: string,
+    private readonly context: { clock: Clock; mask: (text: string) => string; events: JobEvents },
+  ) {}
+
+  path(id: string): string {
+    return join(this.home, 'jobs', `${id}.jsonl`);
+  }
+
+  open(id: string): LogWriter {
+    const { clock, mask, events } = this.context;
+    const file = openSync(this.path(id), 'a+', 0o600);
+    // A crash may have torn the last line. Starting a new one keeps the damage to that line.
+    let text = endsMidLine(file) ? '\n' : '';
+    let lines: LogLine[] = [];
+    let stamp = { time: 0, text: '' };
+
+    const flush = (): void => {
+      if (lines.length === 0) return;
+      const [batch, written] = [text, lines];
+      [text, lines] = ['', []];
+      writeFileSync(file, batch);
+      for (const line of written) events.emit('job:output', () => ({ id, line }));
+    };
+    return {
+      flush,
+      write(entry) {
+        const time = clock.now();
+        if (time !== stamp.time) stamp = { time, text: iso(time) };
+        const line = { timestamp: stamp.text, ...entry, text: mask(entry.text) };
+        lines.push(line);
+        text += `${JSON.stringify(line)}\n`;
+        if (text.length >= FLUSH_AT_CHARACTERS) flush();
+      },
+      close() {
+        try {
+          flush();
+        } finally {
+          closeSync(file);
+        }
+      },
+    };
+  }
+
+  append(id: string, entry: LogEntry): void {
+    const writer = this.open(id);
+    try {
+      writer.write(entry);
+    } finally {
+      writer.close();
+    }
+  }
+
+  /** The last lines, as many of `count` as lie near the end of the file. */
+  tail(id: string, count: number): LogLine[] {
+    let file: number;
+    try {
+      file = openSync(this.path(id), 'r');
+    } catch (error) {
+      if (codeOf(error) === 'ENOENT') return [];
+      throw error;
+    }
+    try {
+      const { size } = fstatSync(file);
+      const end = Buffer.alloc(Math.min(size, TAIL_BYTES));
+      readSync(file, end, 0, end.length, size - end.length);
+      return end
+        .toString()
+        .split('\n')
+        .flatMap((text) => parseLogLine(text) ?? [])
+        .slice(-count);
+    } finally {
+      closeSync(file);
+    }
+  }
+
+  remove(id: string): void {
+    rmSync(this.path(id), { force: true });
+  }
+}
+
+/** Null for a line that is torn, by a crash or by reading from the middle of it. */
+function parseLogLine(text: string): LogLine | null {
+  if (!text.startsWith('{"timestamp":')) return null;
+  try {
+    return JSON.parse(text) as LogLine;
+  } catch (error) {
+    if (error instanceof SyntaxError) return null;
+    throw error;
+  }
+}
+
+function endsMidLine(file: number): boolean {
+  const { size } = fstatSync(file);
+  if (size === 0) return false;
+  const last = Buffer.alloc(1);
+  readSync(file, last, 0, 1, size - 1);
+  return last[0] !== NEWLINE;
+}

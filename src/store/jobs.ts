@@ -1,0 +1,145 @@
+import { shortId } from '../jobs/ids.js';
+import type { Status, Tokens, TriggerType } from '../jobs/job.js';
+import { INITIAL_STATE, type JobRecord, type JobRequest, type JobState } from '../jobs/record.js';
+import type { Sql } from './sql.js';
+
+type Encoded = 'tokens' | 'request' | 'state' | 'cost_estimated';
+type Row = Omit<JobRecord, Encoded> & {
+  seq: number;
+  tokens: string | null;
+  request: string;
+  state: string;
+  cost_estimated: number | null;
+};
+
+export interface JobFilter {
+  status?: Status;
+  type?: string;
+  agent?: string;
+  project?: string;
+  user?: string;
+  trigger_type?: TriggerType;
+  task_id?: string;
+  /** Keeps the jobs that are for everyone or for one of these. */
+  audiences?: string[];
+  limit: number;
+}
+
+const EXACT_FILTERS = ['status', 'type', 'agent', 'project', 'user', 'trigger_type', 'task_id'] as const;
+
+export class JobTable {
+  constructor(private readonly sql: Sql) {}
+
+  insert(job: JobRecord): void {
+    this.sql.insert('jobs', encode(Object.entries(job)));
+  }
+
+  /** Writes only the columns that differ, which spares the indexes of the others. */
+  update(before: JobRecord, after: JobRecord): void {
+    const changed = Object.entries(after).filter(([key, value]) => value !== before[key as keyof JobRecord]);
+    this.sql.update('jobs', after.id, encode(changed));
+  }
+
+  /** By its whole id or the last six characters. */
+  find(reference: string): JobRecord | null {
+    const wanted = reference.toLowerCase();
+    const job = this.#one('WHERE substr(id, -6) = ?', shortId(wanted));
+    return job && (wanted.length === 6 || job.id === wanted) ? job : null;
+  }
+
+  require(id: string): JobRecord {
+    const job = this.#one('WHERE id = ?', id);
+    if (!job) throw new Error(`${id} is not in the database`);
+    return job;
+  }
+
+  /** Newest first. */
+  list(filter: JobFilter): JobRecord[] {
+    const exact = EXACT_FILTERS.filter((column) => filter[column] !== undefined);
+    const conditions = exact.map((column) => `${column} = ?`);
+    const values: unknown[] = exact.map((column) => filter[column]);
+    if (filter.audiences) {
+      conditions.push('(audience IS NULL OR audience IN (SELECT value FROM json_each(?)))');
+      values.push(JSON.stringify(filter.audiences));
+    }
+    return this.#many(`WHERE ${conditions.join(' AND ') || 'true'} ORDER BY seq DESC LIMIT ?`, ...values, filter.limit);
+  }
+
+  /** In queue order. */
+  unfinished(): JobRecord[] {
+    return this.#many('WHERE completed_at IS NULL ORDER BY position');
+  }
+
+  withStatus(status: Status): JobRecord[] {
+    return this.#many('WHERE status = ? ORDER BY seq', status);
+  }
+
+  /** Oldest first. */
+  inThread(threadId: number): JobRecord[] {
+    return this.#many('WHERE thread_id = ? ORDER BY seq', threadId);
+  }
+
+  /** The job whose conversation a reply in the thread carries on. */
+  latestConversation(threadId: number): JobRecord | null {
+    return this.#one(
+      `WHERE thread_id = ? AND agent IS NOT NULL AND status != 'scheduled'
+       ORDER BY attempts > 0 OR completed_at IS NULL DESC, seq DESC`,
+      threadId,
+    );
+  }
+
+  /** The job that began an agent session, as far as Errand knows. */
+  firstOfSession(sessionId: string): JobRecord | null {
+    return this.#one('WHERE session_id = ? ORDER BY seq', sessionId);
+  }
+
+  children(id: string): JobRecord[] {
+    return this.#many('WHERE parent_id = ? ORDER BY seq', id);
+  }
+
+  due(now: number): JobRecord[] {
+    return this.#many('WHERE wake_at <= ? ORDER BY wake_at, seq', now);
+  }
+
+  nextWake(): number | null {
+    return this.sql.value('SELECT min(wake_at) FROM jobs WHERE wake_at IS NOT NULL');
+  }
+
+  nextPosition(): number {
+    return (this.sql.value<number>('SELECT max(position) FROM jobs WHERE completed_at IS NULL') ?? 0) + 1;
+  }
+
+  /** Of one person, or of everyone. */
+  countWaiting(user: string | null): number {
+    const waiting = "SELECT count(*) FROM jobs WHERE status IN ('scheduled', 'pending', 'rate_limited')";
+    return (user === null ? this.sql.value<number>(waiting) : this.sql.value(`${waiting} AND user = ?`, user)) ?? 0;
+  }
+
+  #one(clause: string, ...values: unknown[]): JobRecord | null {
+    const row = this.sql.get<Row>(`SELECT * FROM jobs ${clause} LIMIT 1`, ...values);
+    return row && decode(row);
+  }
+
+  #many(clause: string, ...values: unknown[]): JobRecord[] {
+    return this.sql.all<Row>(`SELECT * FROM jobs ${clause}`, ...values).map(decode);
+  }
+}
+
+function encode(fields: [string, unknown][]): Record<string, unknown> {
+  return Object.fromEntries(
+    fields.map(([column, value]) => {
+      if (typeof value === 'boolean') return [column, Number(value)];
+      return [column, value !== null && typeof value === 'object' ? JSON.stringify(value) : value];
+    }),
+  );
+}
+
+function decode({ seq, ...row }: Row): JobRecord {
+  return {
+    ...row,
+    cost_estimated: row.cost_estimated === null ? null : row.cost_estimated === 1,
+    tokens: row.tokens === null ? null : (JSON.parse(row.tokens) as Tokens),
+    request: JSON.parse(row.request) as JobRequest,
+    state: { ...INITIAL_STATE, ...(JSON.parse(row.state) as Partial<JobState>) },
+  };
+}
