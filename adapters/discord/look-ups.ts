@@ -7,7 +7,7 @@ import type { Api } from './api.js';
 import type { Directory } from './directory.js';
 import { isDeclined, nullIfDeclined } from './faults.js';
 import { channelPayload } from './payloads.js';
-import { isForum, isOpenThread, isTextChannel } from './places.js';
+import { isForum, isOpenThread, isPrivateThread, isTextChannel } from './places.js';
 import { isSnowflake } from './snowflakes.js';
 
 const gone = (message: string): DeliveryError => new DeliveryError('gone', message);
@@ -68,12 +68,14 @@ export function createLookUps(api: Api, directory: Directory, log: Logger): Pick
     },
 
     async describe(user, channel, groups) {
-      const [person, inPrivate, held] = await Promise.all([
+      const [person, place, inPrivate, held] = await Promise.all([
         directory.user(user).catch(orElse(null)),
+        directory.channel(channel).catch(orElse(null)),
         directory.channel(channel).then(directory.isPrivate).catch(orElse(true)),
         rolesHeld(user, groups),
       ]);
-      return { name: person && (person.global_name ?? person.username), zone: null, groups: held, inPrivate };
+      const parent = (place && isPrivateThread(place) && place.parent_id) || undefined;
+      return { name: person && (person.global_name ?? person.username), zone: null, groups: held, inPrivate, parent };
     },
   };
 }

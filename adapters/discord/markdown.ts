@@ -1,4 +1,5 @@
-import { Lexer, type MarkedToken, type Token } from 'marked';
+import type { MarkedToken, Token } from 'marked';
+import { lexMarkdown } from '../shared/lex-markdown.js';
 import { monospacedTable } from '../shared/monospaced-table.js';
 
 /** A zero-width space. Inside code nothing can be escaped, so it parts backticks that would end the code. */
@@ -31,7 +32,7 @@ export function codeBlock(text: string, language = ''): string {
 /** Passes Markdown on, and rewrites only what Discord lacks: tables, other kinds of fence, and deep headings. */
 export function toDiscordMarkdown(source: string): string {
   try {
-    return Lexer.lex(source).map(rewrite).join('').trimEnd();
+    return lexMarkdown(source).map(rewrite).join('').trimEnd();
   } catch (error) {
     // The lexer recurses once for each level of a quote or a list, and a long rule of `>` exhausts the stack.
     if (error instanceof RangeError) return source;

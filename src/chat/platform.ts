@@ -124,6 +124,8 @@ export interface Sender {
   groups: string[];
   /** The channel is a direct message or is not open to everyone. */
   inPrivate: boolean;
+  /** Where the place is a private thread that counts as a channel of its own, the channel that it is in. */
+  parent?: string;
 }
 
 export type ArgumentKind = 'text' | 'job' | 'command' | 'agent' | 'project' | 'permissions';

@@ -1,0 +1,46 @@
+import type { Logger } from 'pino';
+import { ChatLink } from './chat/link.js';
+import type { ChatPlatform } from './chat/platform.js';
+import { postChanges } from './chat/posts.js';
+import { type Clock, SECOND, systemClock } from './clock.js';
+import type { Config } from './config/config.js';
+import { type Core, openCore } from './core.js';
+import { Executor } from './executor/executor.js';
+import { startRetention } from './jobs/retention.js';
+
+export interface Bot {
+  core: Core;
+  links: ChatLink[];
+  /** Resolves once the remains of a crash are cleared up. Requests are accepted before that. */
+  recovered: Promise<void>;
+  /** Stops intake, stops the jobs, flushes the outbox and closes the store. */
+  stop(): Promise<void>;
+}
+
+// With the default grace for commands and the wait before SIGKILL, a stop stays within ten seconds.
+const FLUSH_AT_MOST_MS = 4 * SECOND;
+const FLUSH_AT_LEAST_MS = SECOND;
+
+export function startBot(config: Config, parts: { log: Logger; platforms: ChatPlatform[]; clock?: Clock }): Bot {
+  const { log, platforms, clock = systemClock } = parts;
+  const core = openCore(config, clock, log);
+  postChanges(
+    core,
+    platforms.map(({ name }) => name),
+  );
+  const executor = new Executor(core);
+  const links = platforms.map((platform) => new ChatLink(core, platform));
+  core.store.outbox.onWork = (name) => links.find((link) => link.platform.name === name)?.sendQueued();
+  const stopRetention = startRetention(core);
+
+  const stop = async (): Promise<void> => {
+    const began = clock.now();
+    stopRetention();
+    await Promise.all([...links.map((link) => link.stopListening()), executor.stop()]);
+    const deadline = Math.max(began + FLUSH_AT_MOST_MS, clock.now() + FLUSH_AT_LEAST_MS);
+    await Promise.all(links.map((link) => link.flush(deadline)));
+    core.store.close();
+  };
+  let stopping: Promise<void> | undefined;
+  return { core, links, recovered: executor.start(), stop: () => (stopping ??= stop()) };
+}

@@ -1,0 +1,47 @@
+import type { Submission } from '../../jobs/submission.js';
+import { readWhen } from '../../schedules/when.js';
+import type { ChatCommand } from '../command.js';
+import { OPTION_SUMMARIES } from '../options.js';
+import type { ArgumentSummary } from '../platform.js';
+
+export const at = later('at', 'Run a request at a time', {
+  name: 'time',
+  description: 'Such as 2am, 14:30 tomorrow or 2027-01-05 09:00',
+  kind: 'text',
+  required: true,
+});
+
+export const inAWhile = later('in', 'Run a request after a while', {
+  name: 'duration',
+  description: 'Such as 90 min or 2h',
+  kind: 'text',
+  required: true,
+});
+
+function later(name: 'at' | 'in', summary: string, when: ArgumentSummary): ChatCommand {
+  return {
+    name,
+    summary,
+    arguments: [when, { name: 'request', description: 'A prompt, or run and a script', kind: 'text', required: true }],
+    options: OPTION_SUMMARIES,
+    read(rest, context) {
+      const time = readWhen(name, rest, context);
+      if (!time) return null;
+      if (time.kind === 'problem') return { kind: 'near_miss', hint: time.message };
+      const example = `as in "${name} ${name === 'at' ? '2am' : '90 min'} update the changelog"`;
+      if (time.rest.trim() === '') return { kind: 'near_miss', hint: `Say what should run then, ${example}.` };
+
+      const inner = context.readRequest(time.rest);
+      const timed = (submission: Submission): Submission => ({ ...submission, scheduledAt: time.at });
+      if (inner.kind === 'near_miss') return { ...inner, asPrompt: inner.asPrompt && timed(inner.asPrompt) };
+      if (inner.kind === 'job' && inner.submission.scheduledAt === undefined) {
+        return { kind: 'job', submission: timed(inner.submission) };
+      }
+      return {
+        kind: 'near_miss',
+        hint: `Give one time, and then a prompt or a script, ${example}.`,
+        asPrompt: timed({ ...context.options, work: { prompt: time.rest } }),
+      };
+    },
+  };
+}

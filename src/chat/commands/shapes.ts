@@ -1,0 +1,87 @@
+import type { Core } from '../../core.js';
+import { Refusal } from '../../errors.js';
+import { isJobReference } from '../../jobs/ids.js';
+import type { JobRecord } from '../../jobs/record.js';
+import { isFinal } from '../../jobs/status.js';
+import { noSuchJob } from '../../jobs/submit.js';
+import type { Caller, ChatCommand, ReadContext, Reply } from '../command.js';
+import { isSlight, wordsOf } from '../words.js';
+
+/** A command that is a word by itself. */
+export function bareCommand(
+  name: string,
+  summary: string,
+  run: (core: Core, caller: Caller, context: ReadContext) => Reply,
+): ChatCommand {
+  return {
+    name,
+    summary,
+    arguments: [],
+    options: [],
+    read(rest, context) {
+      const words = wordsOf(rest);
+      if (words?.length === 0) return { kind: 'action', run: (core, caller) => run(core, caller, context) };
+      return words && isSlight(words) ? { kind: 'near_miss', hint: `Did you mean "${name}", by itself?` } : null;
+    },
+  };
+}
+
+/** A command about one job: the one named, or else the thread's. */
+export function jobCommand(
+  name: string,
+  summary: string,
+  run: (core: Core, job: JobRecord, caller: Caller) => Reply,
+  /** What it does where there is no job to mean. */
+  otherwise?: (core: Core, caller: Caller) => Reply,
+): ChatCommand {
+  const usage = `Send "${name}" in the job's thread, or "${name} <job>" with the last six characters of its id.`;
+  return {
+    name,
+    summary,
+    arguments: [
+      { name: 'job', description: "The job's id; in its thread, leave it out", kind: 'job', required: false },
+    ],
+    options: [],
+    read(rest) {
+      const words = wordsOf(rest);
+      if (!words) return null;
+      const [reference] = words;
+      if (words.length > 1 || (reference && !isJobReference(reference))) {
+        return isSlight(words) ? { kind: 'near_miss', hint: usage } : null;
+      }
+      return {
+        kind: 'action',
+        run(core, caller) {
+          const job = reference ? visibleJob(core, caller, reference) : jobOfThread(core, caller);
+          if (job) return run(core, job, caller);
+          if (otherwise) return otherwise(core, caller);
+          throw new Refusal('invalid', `Which job? ${usage}`);
+        },
+      };
+    },
+  };
+}
+
+/** A job that may not be shown here gets the same answer as one that does not exist. */
+function visibleJob(core: Core, { audiences, thread }: Caller, reference: string): JobRecord {
+  const job = core.store.jobs.find(reference);
+  if (
+    job &&
+    (job.audience === null || audiences === null || audiences.includes(job.audience) || job.thread_id === thread?.id)
+  ) {
+    return job;
+  }
+  throw noSuchJob(reference);
+}
+
+/** The job at the front of the thread's line, or else the next scheduled, or else the latest. */
+function jobOfThread(core: Core, { thread }: Caller): JobRecord | undefined {
+  const jobs = thread ? core.store.jobs.inThread(thread.id) : [];
+  const unfinished = jobs.filter((job) => !isFinal(job.status));
+  return (
+    unfinished.find((job) => job.status === 'running') ??
+    unfinished.find((job) => job.status !== 'scheduled') ??
+    unfinished[0] ??
+    jobs.at(-1)
+  );
+}

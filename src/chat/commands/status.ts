@@ -1,0 +1,10 @@
+import { cardOf } from '../views/card.js';
+import { listJobs } from './jobs.js';
+import { jobCommand } from './shapes.js';
+
+export const status = jobCommand(
+  'status',
+  "Show a job's card; outside a thread, the recent jobs",
+  (core, job) => ({ message: cardOf(core, job) }),
+  (core, caller) => listJobs(core, caller, {}),
+);

@@ -1,0 +1,84 @@
+import type { Actor } from '../../jobs/actor.js';
+import type { TriggerType } from '../../jobs/job.js';
+import type { Source } from '../../jobs/submission.js';
+import type { Thread } from '../../store/threads.js';
+import type { Caller, Reply } from '../command.js';
+import { line, user } from '../message.js';
+import type { Route } from '../outbox/deliver.js';
+import { queueInThread, queueWhisper } from '../outbox/queue.js';
+import type { Incoming, Place } from '../platform.js';
+import { adoptThread, openThread } from '../threads.js';
+import { excerpt } from '../views/job-parts.js';
+
+export function threadAt({ core, platform }: Route, { channel, thread }: Place): Thread | null {
+  return thread === null ? null : core.store.threads.at(platform.name, channel, thread);
+}
+
+/** The terminal belongs to whoever runs the bot, and sees every job. */
+export function audiencesAt({ platform }: Route, { channel }: Place): string[] | null {
+  return platform.name === 'terminal' ? null : [platform.name, `${platform.name}:${channel}`];
+}
+
+/** Someone in chat, for the length of one transaction. */
+export class ChatCaller implements Caller {
+  readonly actor: Actor;
+  readonly trigger: TriggerType;
+  readonly audiences: string[] | null;
+  thread: Thread | null;
+
+  constructor(
+    private readonly route: Route,
+    private readonly incoming: Incoming,
+    private readonly facts: { actor: Actor; inPrivate: boolean; project: string | null },
+  ) {
+    const { name } = route.platform;
+    this.actor = facts.actor;
+    this.trigger = name === 'terminal' ? 'chat' : name;
+    this.audiences = audiencesAt(route, incoming.place);
+    this.thread = threadAt(route, incoming.place);
+  }
+
+  source(title: string): Source {
+    const { core, platform } = this.route;
+    const { inPrivate, project } = this.facts;
+    const thread = this.#ensureThread(title);
+    core.store.threads.update(thread.id, {
+      private: inPrivate,
+      listening_since: thread.listening_since ?? this.incoming.sentAt,
+    });
+    const audience = inPrivate ? `${platform.name}:${this.incoming.place.channel}` : platform.name;
+    return { trigger: this.trigger, actor: this.actor, threadId: thread.id, audience, project };
+  }
+
+  /** A message is answered in its thread, and anything else privately. A card that is in sight needs no words beside it. */
+  answer({ message, job }: Reply): void {
+    const { incoming } = this;
+    const { core, platform } = this.route;
+    const cardInSight = job !== undefined && (incoming.kind === 'button' || job.thread_id === this.thread?.id);
+    if (cardInSight && incoming.kind !== 'command') return;
+    if (incoming.kind !== 'message') queueWhisper(core, platform.name, incoming, message);
+    else
+      queueInThread(
+        core,
+        this.#ensureThread(incoming.text),
+        { kind: 'post', message },
+        { job_id: null, owner: incoming.user },
+      );
+  }
+
+  #ensureThread(request: string): Thread {
+    if (this.thread) return this.thread;
+    const { core, platform } = this.route;
+    const { place } = this.incoming;
+    const title = excerpt(request, 80, core.mask) || 'Errand';
+    const thread = { platform: platform.name, channel: place.channel, title, private: this.facts.inPrivate };
+    // A slash command leaves no message to reply under.
+    const root = [
+      line(user(this.incoming.user), ' asked:'),
+      { kind: 'quote', text: excerpt(request, 500, core.mask) } as const,
+    ];
+    this.thread =
+      place.thread === null ? openThread(core, thread, { blocks: root }) : adoptThread(core, thread, place.thread);
+    return this.thread;
+  }
+}

@@ -1,0 +1,102 @@
+import { DAY, MINUTE, SECOND } from '../../clock.js';
+import { isPassing } from '../channels.js';
+import type { Route } from '../outbox/deliver.js';
+import { DeliveryError, type Place } from '../platform.js';
+import type { Inbox } from './inbox.js';
+
+// A dead connection takes a while to be noticed, and clocks differ. Whatever is read twice is recognised.
+const OVERLAP_MS = 5 * MINUTE;
+const LONGEST_GAP_MS = 7 * DAY;
+const THREAD_IS_RECENT_MS = 3 * DAY;
+const MOST_THREADS = 100;
+const RETRY_MS = 2 * SECOND;
+
+/** After every new connection, reads from history what was said while Errand was not listening. */
+export class CatchUp {
+  /** Each connection has a pass of its own; an older one stops at its next step. */
+  #pass = 0;
+  #disarm: (() => void) | undefined;
+
+  constructor(
+    private readonly route: Route,
+    private readonly inbox: Inbox,
+  ) {}
+
+  start(): void {
+    this.stop();
+    const pass = this.#pass;
+    this.#readAll(pass).catch((err: unknown) => {
+      if (pass !== this.#pass) return;
+      this.route.core.log.error({ err }, 'Could not catch up on missed messages; trying again in a minute');
+      this.#after(MINUTE, () => this.start());
+    });
+  }
+
+  stop(): void {
+    this.#pass++;
+    this.#disarm?.();
+  }
+
+  async #readAll(pass: number): Promise<void> {
+    const { core, platform, channels } = this.route;
+    const { store, config, clock } = core;
+    const heardUntil = store.inbox.heardUntil(platform.name);
+    if (heardUntil !== null) {
+      const since = Math.max(heardUntil - OVERLAP_MS, clock.now() - LONGEST_GAP_MS);
+      const threads = store.threads.recent(platform.name, since - THREAD_IS_RECENT_MS, MOST_THREADS);
+      const named = [
+        config.homeChannels[platform.name] ?? [],
+        ...Object.values(config.projects).map((project) => project.channels),
+      ].flat();
+      const ids: (string | null)[] = [];
+      for (const reference of named) ids.push(await this.#patiently(pass, () => channels.find(reference)));
+      const places: Place[] = [
+        ...[...new Set([...ids, ...threads.map(({ channel }) => channel)])].flatMap((channel) =>
+          channel ? { channel, thread: null } : [],
+        ),
+        ...threads.map(({ channel, root }) => ({ channel, thread: root })),
+      ];
+      for (const place of places) {
+        const messages = await this.#patiently(pass, () => platform.history(place, since));
+        if (pass !== this.#pass) return;
+        // A missed request may have missed replies beneath it.
+        for (const message of messages ?? [])
+          if (this.inbox.receive(message, true) && place.thread === null) places.push(message.place);
+      }
+    }
+    if (pass === this.#pass) this.#noteHeard();
+  }
+
+  /** Waits out passing faults. Null where the place cannot be read, or the pass is over. */
+  async #patiently<Result>(pass: number, read: () => Promise<Result>): Promise<Result | null> {
+    while (pass === this.#pass) {
+      try {
+        return await read();
+      } catch (err) {
+        if (!(err instanceof DeliveryError)) throw err;
+        if (!isPassing(err)) {
+          this.route.core.log.debug({ err }, 'A place could not be read while catching up');
+          break;
+        }
+        if (pass === this.#pass)
+          await new Promise<void>((resolve) => this.#after(err.retryAfterMs ?? RETRY_MS, resolve));
+      }
+    }
+    return null;
+  }
+
+  #noteHeard(): void {
+    const { core, platform } = this.route;
+    try {
+      core.store.inbox.setHeardUntil(platform.name, core.clock.now());
+    } catch (err) {
+      core.log.warn({ err }, 'Could not note how far Errand has listened; it will read further back next time');
+    }
+    this.#after(MINUTE, () => this.#noteHeard());
+  }
+
+  #after(ms: number, action: () => void): void {
+    const { clock } = this.route.core;
+    this.#disarm = clock.at(clock.now() + ms, action);
+  }
+}

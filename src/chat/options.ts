@@ -1,0 +1,100 @@
+import { PERMISSIONS } from '../config/config.js';
+import { parseDuration } from '../durations.js';
+import { Refusal } from '../errors.js';
+import type { JobOptions } from '../jobs/submission.js';
+import { alternatives, closest } from '../spelling.js';
+import type { ArgumentKind, ArgumentSummary } from './platform.js';
+
+interface Option {
+  description: string;
+  kind?: ArgumentKind;
+  read(value: string): JobOptions;
+}
+
+const OPTIONS = new Map<string, Option>(
+  Object.entries({
+    agent: { description: 'Which agent does it', kind: 'agent', read: (agent) => ({ agent }) },
+    model: { description: 'The model, as the agent names it', read: (model) => ({ model }) },
+    project: { description: 'Which project it runs in', kind: 'project', read: (project) => ({ project }) },
+    timeout: { description: 'Running time allowed, such as 30m, or none', read: readTimeout },
+    permissions: {
+      description: "read, edit or full, up to the project's level",
+      kind: 'permissions',
+      read: readPermissions,
+    },
+    session: { description: 'The session or job to continue, or new', read: (session) => ({ session }) },
+    task: { description: 'A label to find the job by', read: (taskId) => ({ taskId }) },
+    max_turns: { description: 'The most turns that the agent may take', read: readMaxTurns },
+    budget: { description: 'The most that the job may cost, in US dollars', read: readBudget },
+  } satisfies Record<string, Option>),
+);
+
+export const OPTION_SUMMARIES: ArgumentSummary[] = [...OPTIONS].map(([name, { description, kind = 'text' }]) => ({
+  name,
+  description,
+  kind,
+  required: false,
+}));
+
+// Phone keyboards turn quotes into curly ones and two hyphens into a dash.
+const VALUE = `"[^"\\n]*"|“[^”\\n]*”|'[^'\\n]*'|‘[^’\\n]*’|\\S+`;
+const OPTION = `(?:(?:--|[—–])([a-z][a-z_-]*)(?:=|[ \\t]+)|([a-z][a-z_-]*)=)(${VALUE})`;
+const LEADING = new RegExp(`^${OPTION}(?:\\s+|$)`, 'i');
+const TRAILING = new RegExp(`\\s${OPTION}$`, 'i');
+// Only this much of the end is searched, which keeps a long prompt cheap.
+const LONGEST_OPTION = 500;
+
+/** Takes the options off both ends of a request. What is between them stays as it was typed. */
+export function takeOptions(request: string): { options: JobOptions; text: string } {
+  let options: JobOptions = {};
+  let text = request.trim();
+  for (;;) {
+    const match = LEADING.exec(text);
+    const option = match && readOption(match);
+    if (!option) break;
+    options = { ...options, ...option };
+    text = text.slice(match[0].length);
+  }
+  for (;;) {
+    const match = TRAILING.exec(text.slice(-LONGEST_OPTION));
+    const option = match && readOption(match);
+    if (!option) break;
+    options = { ...options, ...option };
+    text = text.slice(0, -match[0].length).trimEnd();
+  }
+  return { options, text };
+}
+
+function readOption([, flag, key, quoted = '']: RegExpExecArray): JobOptions | null {
+  const name = (flag ?? key ?? '').toLowerCase().replaceAll('-', '_');
+  const value = /^["“'‘].*["”'’]$/.test(quoted) ? quoted.slice(1, -1) : quoted;
+  const option = OPTIONS.get(name);
+  if (option) return option.read(value);
+  const meant = name.length > 4 ? closest(name, OPTIONS.keys()) : null;
+  if (meant) throw new Refusal('invalid', `There is no option "${name}". Did you mean ${meant}=${quoted}?`);
+  return null;
+}
+
+function readTimeout(value: string): JobOptions {
+  if (value.toLowerCase() === 'none') return { timeoutMs: null };
+  const timeoutMs = parseDuration(value);
+  if (timeoutMs) return { timeoutMs };
+  throw new Refusal('invalid', `"${value}" is not a time limit. Write timeout=90s, timeout=1h30m or timeout=none.`);
+}
+
+function readPermissions(value: string): JobOptions {
+  const permissions = PERMISSIONS.find((level) => level === value.toLowerCase());
+  if (permissions) return { permissions };
+  throw new Refusal('invalid', `"${value}" is not a permission level. ${alternatives(value, PERMISSIONS)}`);
+}
+
+function readMaxTurns(value: string): JobOptions {
+  if (/^[1-9]\d{0,5}$/.test(value)) return { maxTurns: Number(value) };
+  throw new Refusal('invalid', `"${value}" is not a number of turns. Write a whole number, such as max_turns=20.`);
+}
+
+function readBudget(value: string): JobOptions {
+  const budgetUsd = Number(/^\$?(\d{1,9}(\.\d+)?|\.\d+)$/.exec(value)?.[1]);
+  if (budgetUsd > 0) return { budgetUsd };
+  throw new Refusal('invalid', `"${value}" is not a budget. Write it in US dollars, such as budget=2.50.`);
+}

@@ -1,0 +1,24 @@
+import type { Core } from '../core.js';
+import type { Thread } from '../store/threads.js';
+import type { Message } from './message.js';
+import { queueInThread } from './outbox/queue.js';
+
+type NewThread = Pick<Thread, 'platform' | 'channel' | 'title' | 'private'> & { rescue?: boolean };
+
+/** A thread under a message that someone else posted. */
+export function adoptThread(core: Core, thread: NewThread, root: string | null): Thread {
+  return core.store.threads.insert({
+    rescue: false,
+    ...thread,
+    root,
+    listening_since: null,
+    active_at: core.clock.now(),
+  });
+}
+
+/** A thread under a message that Errand has yet to post. What is queued in it waits for that message. */
+export function openThread(core: Core, thread: NewThread, root: Message): Thread {
+  const opened = adoptThread(core, thread, null);
+  queueInThread(core, opened, { kind: 'root', message: root });
+  return opened;
+}

@@ -1,0 +1,49 @@
+import { formatUse } from '../../costs/format.js';
+import { shortId } from '../../jobs/ids.js';
+import type { Status } from '../../jobs/job.js';
+import type { JobRecord } from '../../jobs/record.js';
+import { isFinal } from '../../jobs/status.js';
+import { headline } from '../../text.js';
+import { type Block, code, line, type Span, time, user } from '../message.js';
+
+export type Mask = (text: string) => string;
+
+export const LOOKS: Record<Status, { icon: string; label: string }> = {
+  scheduled: { icon: '⏰', label: 'Scheduled' },
+  pending: { icon: '⏳', label: 'Queued' },
+  running: { icon: '⚙️', label: 'Running' },
+  rate_limited: { icon: '⏸️', label: 'Rate limited' },
+  done: { icon: '✅', label: 'Done' },
+  failed: { icon: '❌', label: 'Failed' },
+  cancelled: { icon: '🚫', label: 'Cancelled' },
+};
+
+/** The parts that exist, with a dot between them. */
+export function dotted(...parts: (Span | Span[] | null | false)[]): Span[] {
+  return parts.flatMap((part) => (part ? [' · ', part].flat() : [])).slice(1);
+}
+
+/** The start of a text, on one line. It is masked before it is cut, so that no part of a secret is left. */
+export const excerpt = (text: string, length: number, mask: Mask): string =>
+  headline(mask(text.slice(0, 10_000)), length);
+
+export const requestOf = (job: JobRecord, length: number, mask: Mask): string =>
+  excerpt(job.request.command ? `run ${job.prompt}` : job.prompt, length, mask);
+
+export const askerOf = (job: JobRecord): Span => (job.user === null ? `via ${job.trigger_type}` : user(job.user));
+
+export const timeOf = (iso: string): Span[] => [time(Date.parse(iso)), ' (', time(Date.parse(iso), 'relative'), ')'];
+
+export function listEntry(job: JobRecord, mask: Mask): Block {
+  const { icon, label } = LOOKS[job.status];
+  const due = job.status === 'scheduled' ? job.scheduled_at : job.retry_at;
+  return line(
+    ...dotted(
+      [`${icon} `, code(shortId(job.id)), ` ${label.toLowerCase()}`],
+      requestOf(job, 60, mask),
+      job.agent,
+      askerOf(job),
+      isFinal(job.status) ? formatUse(job) : due !== null && time(Date.parse(due)),
+    ),
+  );
+}
