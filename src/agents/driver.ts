@@ -39,7 +39,7 @@ export interface Conversation extends Listener {
 
 export type Verdict = Pick<Outcome, 'reason' | 'error' | 'setback'>;
 
-export interface Report extends Omit<Outcome, keyof Verdict | 'exitCode'> {
+export interface Report extends Omit<Outcome, keyof Verdict | 'exitCode' | 'files' | 'changes'> {
   /** Null if the run was cut short before the CLI had its last word. */
   verdict: Verdict | null;
 }

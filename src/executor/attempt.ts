@@ -8,11 +8,21 @@ import type { ExitReason, LogEntry, Tokens } from '../jobs/job.js';
 export interface Attempt {
   /** Unique for ever. Every process of the attempt carries it in its environment, which is how strays are found. */
   id: string;
+  jobId: string;
   project: string;
-  work: AgentWork | CommandWork;
+  /** The git worktree to run in, made on first use; null runs in the project's own folder. */
+  workspace: Workspace | null;
+  work: AgentWork | CommandWork | PullRequestWork;
   /** Null lifts it. */
   timeoutMs: number | null;
   idleTimeoutMs: number | null;
+}
+
+export interface Workspace {
+  /** Lower-case letters and digits. It names the folder and the branch. */
+  name: string;
+  /** The workspace that a new one starts as a copy of, uncommitted work included. */
+  forkOf: string | null;
 }
 
 export interface AgentWork {
@@ -21,8 +31,12 @@ export interface AgentWork {
   prompt: string;
   model: string | null;
   permissions: Permissions;
-  /** The agent session to continue, with the meter that its last attempt left. */
-  session: { id: string; meter: Meter | null } | null;
+  /** The prompt is `/name arguments`, and is to run that slash command if it is one of the project's own. */
+  isWorkflow: boolean;
+  /** Each is the file `name` among the incoming files of the job `jobId`. */
+  attachments: { jobId: string; name: string }[];
+  /** The agent session to continue, or to branch into a new one, with the meter that its last attempt left. */
+  session: { id: string; meter: Meter | null; fork: boolean } | null;
   maxTurns: number | null;
   budgetUsd: number | null;
 }
@@ -31,6 +45,37 @@ export interface CommandWork {
   kind: 'command';
   command: string;
   args: string[];
+}
+
+/** Commits the workspace's changes, pushes its branch and opens a pull request. The answer is its address. */
+export interface PullRequestWork {
+  kind: 'pull_request';
+  title: string;
+  body: string;
+}
+
+/** What an attempt needs from whoever runs it. */
+export interface Run {
+  signal: AbortSignal;
+  onEvent(event: AttemptEvent): void;
+  /** Puts a question to people, while both clocks stand still. `signal` withdraws it. Absent where nobody can be asked. */
+  ask?(question: Question, signal: AbortSignal): Promise<Answer>;
+}
+
+export type Question =
+  /** `detail` is exactly what would run, uncut. Calls with the same `rule` are allowed together by "for this thread". */
+  | { kind: 'approval'; tool: string; detail: string; rule: string }
+  | { kind: 'choice'; text: string; options: { label: string; description: string | null }[]; multiple: boolean };
+
+/** Either may be a refusal, whose `reason` is for the agent. `chosen` holds the labels of a choice. */
+export type Answer = { granted: true; chosen: string[] } | { granted: false; reason: string };
+
+/** How a workspace differs from the commit that it began at, uncommitted and new files included. */
+export interface Changes {
+  branch: string;
+  files: number;
+  added: number;
+  removed: number;
 }
 
 /** A driver's note of a session's running totals, from which it works out what the next attempt alone used. */
@@ -96,4 +141,8 @@ export interface Outcome {
   meter: Meter | null;
   /** The tool calls that the permission level refused, one line each. */
   denied: string[];
+  /** What the agent left for the thread: names of regular files, now among the job's outgoing files. */
+  files: string[];
+  /** Null without a workspace. The patch is in the job's folder. */
+  changes: Changes | null;
 }

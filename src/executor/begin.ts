@@ -34,7 +34,9 @@ export function beginAttempt(core: Core, id: string): Begun {
     const { timeoutMs, idleTimeoutMs } = job.request;
     const attempt: Attempt = {
       id: `${id}.${job.attempts}.${randomBytes(6).toString('hex')}`,
+      jobId: id,
       project: job.project,
+      workspace: null,
       work: workOf(core, job),
       timeoutMs: timeoutMs === null ? null : Math.max(timeoutMs - (job.duration_ms ?? 0), Math.min(timeoutMs, SECOND)),
       idleTimeoutMs,
@@ -52,11 +54,15 @@ function workOf(core: Core, job: JobRecord): AgentWork | CommandWork {
   if (command) return { kind: 'command', command: command.name, args: command.args };
   if (job.agent === null) throw new Error(`${job.id} has neither an agent nor a command`);
   const session =
-    job.session_id === null ? null : { id: job.session_id, meter: core.store.attempts.meter(job.session_id) };
+    job.session_id === null
+      ? null
+      : { id: job.session_id, meter: core.store.attempts.meter(job.session_id), fork: false };
   return {
     kind: 'agent',
     agent: job.agent,
     prompt: session && job.state.promptKept ? CONTINUE : job.prompt,
+    isWorkflow: false,
+    attachments: [],
     model,
     permissions,
     session,

@@ -9,17 +9,13 @@ import { findExecutable } from '../config/executables.js';
 import { formatDuration } from '../durations.js';
 import { codeOf, messageOf, Refusal } from '../errors.js';
 import { alternatives } from '../spelling.js';
-import type { AgentWork, Attempt, AttemptEvent, CommandWork, Outcome } from './attempt.js';
+import type { AgentWork, Attempt, AttemptEvent, CommandWork, Outcome, Run } from './attempt.js';
 import { childEnv } from './child-env.js';
 import { type Exit, supervise } from './supervise.js';
 import type { Watch } from './watchdog.js';
 
 /** Runs one process to its end. Whatever goes wrong is an outcome, and no process of the attempt outlives it. */
-export async function runAttempt(
-  attempt: Attempt,
-  config: Config,
-  run: { signal: AbortSignal; onEvent(event: AttemptEvent): void },
-): Promise<Outcome> {
+export async function runAttempt(attempt: Attempt, config: Config, run: Run): Promise<Outcome> {
   const { work } = attempt;
   const session = work.kind === 'agent' ? work.session : null;
   const outcome: Outcome = {
@@ -34,6 +30,8 @@ export async function runAttempt(
     usage: { costUsd: null, tokens: null, turns: null },
     meter: session?.meter ?? null,
     denied: [],
+    files: [],
+    changes: null,
   };
   if (run.signal.aborted) return outcome;
 
@@ -46,6 +44,8 @@ export async function runAttempt(
   const watch = { attempt, maxOutputBytes: config.maxOutputBytes, signal: run.signal, onEvent };
   try {
     const project = findProject(attempt.project, config);
+    if (work.kind === 'pull_request')
+      throw new Refusal('invalid', 'A pull request needs a worktree. Set worktrees: true for the project.');
     const running =
       work.kind === 'agent' ? runAgent(work, project, config, watch) : runCommand(work, project, config, watch);
     const result = await running;
