@@ -15,6 +15,16 @@ export function resolveAgents(settings: Settings, scope: Scope): Record<string, 
   return byName([...Object.values(configured), ...builtIn]);
 }
 
+export function checkFallbacks(settings: Settings, agents: Record<string, Agent>, scope: Scope): void {
+  for (const [key, { fallback, auto_fallback }] of Object.entries(settings.agents)) {
+    const at = ['agents', key, 'fallback'];
+    if (fallback === key.toLowerCase()) scope.report(at, 'An agent cannot take over from itself. Name another one.');
+    else if (fallback) scope.requireName(at, 'agent', fallback, agents);
+    else if (auto_fallback)
+      scope.report(['agents', key, 'auto_fallback'], 'Add fallback: with the agent to take over.');
+  }
+}
+
 export function firstInstalled(agents: Record<string, Agent>, env: Record<string, string>): string | null {
   return Object.values(agents).find(({ command }) => findExecutable(command, env))?.name ?? null;
 }
@@ -38,5 +48,7 @@ function resolveAgent(key: string, entry: Settings['agents'][string], scope: Sco
     model: entry.model ?? null,
     idleTimeoutMs: entry.idle_timeout === undefined ? usualSilence : entry.idle_timeout,
     env: resolveExtraEnv(entry.env, scope.baseAt(['agents', key, 'env'])),
+    fallback: entry.fallback ?? null,
+    autoFallback: entry.auto_fallback ?? false,
   };
 }

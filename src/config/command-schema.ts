@@ -4,15 +4,20 @@ import type { Command, CommandArgument } from './config.js';
 import { extraEnv } from './extra-env.js';
 import { flag, listOf, reference, scalar, section, timeLimit, trimmed, verbatim } from './values.js';
 
-const run = z
-  .array(verbatim, { error: ({ input }) => `Write a list, since no shell splits it: run: ${asList(input)}` })
-  .refine(([program]) => program?.trim(), 'Name the program, as in run: [npm, test].')
-  .refine(([program = '']) => !/^[^/]+ \S/.test(program), 'Put a comma between the words, as in run: [npm, test].');
+/** A program and its arguments. `key` and `example` are for the messages. */
+export function commandLine(key: string, example: string) {
+  return z
+    .array(verbatim, {
+      error: ({ input }) => `Write a list, since no shell splits it: ${key}: ${asList(input) ?? example}`,
+    })
+    .refine(([program]) => program?.trim(), `Name the program, as in ${key}: ${example}.`)
+    .refine(([program = '']) => !/^[^/]+ \S/.test(program), `Put a comma between the words, as in ${key}: ${example}.`);
+}
 
 /** Shows the line as a list only when it is plain words, which rules out shell syntax and most secrets. */
-function asList(line: unknown): string {
+function asList(line: unknown): string | null {
   const words = typeof line === 'string' ? line.trim().split(/\s+/) : [];
-  if (words.length === 0 || !words.every((word) => /^[a-z./_{}:-]{1,24}$/.test(word))) return '[npm, test]';
+  if (words.length === 0 || !words.every((word) => /^[a-z./_{}:-]{1,24}$/.test(word))) return null;
   return `[${words.map((word) => (/[{}:]/.test(word) ? `"${word}"` : word)).join(', ')}]`;
 }
 
@@ -82,7 +87,7 @@ const retryOn = z
   .transform((rule): Command['retryOn'] => ({ exitCodes: rule.exit_codes, pattern: rule.pattern ?? null }));
 
 export const commandSchema = section({
-  run: run.describe('The program and its arguments. {name} stands for one of args.'),
+  run: commandLine('run', '[npm, test]').describe('The program and its arguments. {name} stands for one of args.'),
   description: trimmed.optional().describe('What help says about it.'),
   args: z
     .record(argumentName, argument, { error: 'Write each under its name, as in target: [staging, prod].' })

@@ -1,11 +1,9 @@
-import { existsSync } from 'node:fs';
-import { resolve } from 'node:path';
 import { closest } from '../spelling.js';
 import { commandSchema } from './command-schema.js';
-import type { Command, CommandArgument, Project } from './config.js';
+import type { Command, CommandArgument, Config } from './config.js';
 import { resolveExtraEnv } from './extra-env.js';
 import { byName } from './names.js';
-import { expandHome, type PathBase } from './paths.js';
+import { locateProgram } from './paths.js';
 import type { Report } from './problems.js';
 import type { Settings } from './schema.js';
 import type { Scope } from './scope.js';
@@ -26,7 +24,7 @@ const PLACEHOLDER = /([$%@^]?)\{([A-Za-z][\w-]*)\}/g;
 
 export function resolveCommands(
   settings: Settings,
-  projects: Record<string, Project>,
+  { projects, types }: Pick<Config, 'projects' | 'types'>,
   scope: Scope,
 ): Record<string, Command> {
   const builtIn = BUILT_IN.map(([name, description, run]): [string, Entry] => [
@@ -47,7 +45,7 @@ export function resolveCommands(
       run: [locateProgram(program, scope.baseAt([...at, 'run'])), ...rest],
       args,
       project: entry.project ?? null,
-      timeoutMs: entry.timeout === undefined ? settings.types.command.timeout : entry.timeout,
+      timeoutMs: entry.timeout === undefined ? (types.command?.timeoutMs ?? null) : entry.timeout,
       idleTimeoutMs: entry.idle_timeout,
       confirm: entry.confirm,
       adminsOnly: entry.admins_only,
@@ -57,13 +55,6 @@ export function resolveCommands(
     };
   });
   return byName(commands);
-}
-
-/** A script that lies beside the file is that one. Any other relative path is left to the project it runs in. */
-function locateProgram(program: string, base: PathBase): string {
-  const expanded = expandHome(program, base);
-  const beside = resolve(base.folder, expanded);
-  return expanded.includes('/') && existsSync(beside) ? beside : expanded;
 }
 
 function checkPlaceholders(run: string[], names: string[], report: Report): void {

@@ -4,7 +4,7 @@ export interface Config {
   home: string;
   /** The `.env` and `errand.yaml` files that were read. */
   files: string[];
-  /** The process's variables over those of `.env`. Children get a filtered part of it. */
+  /** The process's variables over those of `.env`, without the webhooks' secrets. Children get a filtered part. */
   env: Record<string, string>;
   /** Values to mask wherever text leaves Errand. */
   secrets: string[];
@@ -33,6 +33,20 @@ export interface Config {
   agents: Record<string, Agent>;
   types: Record<string, JobType>;
   commands: Record<string, Command>;
+  /** How long an approval waits before it counts as a denial. */
+  approvalTimeoutMs: number;
+
+  http: HttpSettings;
+  incomingHooks: Record<string, IncomingHook>;
+  outgoingHooks: Record<string, OutgoingHook>;
+  mcp: McpSettings;
+
+  schedules: Record<string, ConfiguredSchedule>;
+  budgets: Budgets;
+  /** Only those that override the built-in table, by the model's name in lower case. */
+  prices: Record<string, Price>;
+  /** Null turns one off. `weekday` runs from 1 for Monday to 7. */
+  digests: { daily: ClockTime | null; weekly: (ClockTime & { weekday: number }) | null };
 }
 
 export interface SlackSettings {
@@ -61,6 +75,11 @@ export interface Project {
   /** `#name` or id. */
   channels: string[];
   permissions: Permissions;
+  worktrees: boolean;
+  /** The program and its arguments, run in each new worktree. */
+  setup: [string, ...string[]] | null;
+  /** User, user-group and role ids, or `*`. */
+  approvers: string[];
 }
 
 /** The `env` key of an agent or a command. */
@@ -81,12 +100,24 @@ export interface Agent {
   /** Null lifts it. */
   idleTimeoutMs: number | null;
   env: ExtraEnv;
+  /** Another agent, which can take over a job that has met a usage limit. */
+  fallback: string | null;
+  autoFallback: boolean;
 }
 
 export interface JobType {
   name: string;
+  description: string;
   /** Null lifts it. */
   timeoutMs: number | null;
+  /** What the agent is sent, in which `{prompt}` stands for the request. */
+  template: string;
+  /** A ceiling: the project's level still holds. */
+  permissions: Permissions;
+  /** Templates in place of `template`, chosen by the first word. `{prompt}` is any further words. */
+  routines: Record<string, string> | null;
+  /** Whether the answer comes back as a Markdown file. */
+  report: boolean;
 }
 
 export interface Command {
@@ -115,4 +146,82 @@ export interface CommandArgument {
   accepts: { choices: string[] } | { pattern: string };
   /** Null makes the argument required. */
   default: string | null;
+}
+
+export interface HttpSettings {
+  host: string;
+  /** 0 picks a free one. */
+  port: number;
+  /** Null leaves it to the bot to generate one. */
+  token: string | null;
+  /** The address behind a proxy, with no slash at its end. */
+  publicUrl: string | null;
+}
+
+export interface IncomingHook {
+  name: string;
+  secret: string;
+  request: string;
+  /** For each dotted path into the payload, the values of which it must have one, compared as text. */
+  filter: Record<string, string[]>;
+}
+
+export interface OutgoingHook {
+  name: string;
+  url: string;
+  secret: string;
+  on: ('done' | 'failed' | 'cancelled')[];
+}
+
+export interface McpSettings {
+  /** 0 turns it off. */
+  dedupeWindowMs: number;
+  cacheTtlMs: number;
+  warnOnCacheExpiry: boolean;
+  /** 0 waits for ever. */
+  syncDeadlineMs: number;
+}
+
+/** `every` and `request` are as they were written, and not yet checked. */
+export interface ConfiguredSchedule {
+  name: string;
+  every: string;
+  request: string;
+  timezone: string;
+  agent?: string;
+  model?: string;
+  project?: string;
+  /** Null lifts it. */
+  timeoutMs?: number | null;
+}
+
+/** US dollars. Null sets no cap. */
+export interface Caps {
+  daily: number | null;
+  monthly: number | null;
+}
+
+export interface Budgets {
+  overall: Caps;
+  perUser: Caps;
+  perProject: Caps;
+  perChannel: Caps;
+  perJob: number | null;
+  /** Overrides, in which a null falls back to the general cap. Users and channels are under their ids. */
+  users: Record<string, Caps>;
+  projects: Record<string, Caps>;
+  channels: Record<string, Caps>;
+}
+
+/** US dollars per million tokens. */
+export interface Price {
+  input: number;
+  output: number;
+  cache_read: number;
+  cache_write: number;
+}
+
+export interface ClockTime {
+  hour: number;
+  minute: number;
 }

@@ -1,19 +1,23 @@
 import { createMask } from '../secrets.js';
 import { alternatives } from '../spelling.js';
-import { firstInstalled, resolveAgents } from './agents.js';
+import { checkFallbacks, firstInstalled, resolveAgents } from './agents.js';
+import { resolveBudgets } from './budgets.js';
 import { PLATFORMS } from './channels.js';
 import { resolveCommands } from './commands.js';
 import type { Config } from './config.js';
 import { readEnvironment } from './environment.js';
+import { resolveJobTypes } from './job-types.js';
 import { secretsAmong } from './known-secrets.js';
-import { byName } from './names.js';
+import { byLowerCaseKey } from './names.js';
 import { ConfigError, type Problem, type Report } from './problems.js';
 import { resolveProjects } from './projects.js';
+import { resolveSchedules } from './schedules.js';
 import type { Settings } from './schema.js';
 import type { Scope } from './scope.js';
 import { assignedVariables, checkSettings, findSettings, type SettingsSource, settingsFromCode } from './settings.js';
 import { knownZone, quote } from './values.js';
 import { readVariables, type Variables } from './variables.js';
+import { hookVariables, resolveWebhooks } from './webhooks.js';
 
 export { ConfigError };
 
@@ -40,18 +44,22 @@ export function loadConfig({ cwd, env: processEnv, settings: given }: ConfigSour
   const { projects, defaultProject } = resolveProjects(settings, folders, scope);
   const agents = resolveAgents(settings, scope);
   if (settings.defaults.agent) scope.requireName(['defaults', 'agent'], 'agent', settings.defaults.agent, agents);
+  checkFallbacks(settings, agents, scope);
+  const types = resolveJobTypes(settings.types, scope);
+  const timezone = settings.timezone ?? zoneOfMachine(env);
+  const hookSecrets = hookVariables(settings.webhooks);
 
   const config: Config = {
     home: environment.home,
     files: source.file ? [...environment.files, source.file] : environment.files,
-    env,
-    secrets: secretsAmong([...environment.seen, ...assignedVariables(source.data)]),
+    env: Object.fromEntries(Object.entries(env).filter(([name]) => !hookSecrets.includes(name))),
+    secrets: secretsAmong([...environment.seen, ...assignedVariables(source.data)], hookSecrets),
     logLevel: variables.ERRAND_LOG_LEVEL,
     ...chatPlatforms(variables, settings, scope.report),
     homeChannels: variables.ERRAND_CHANNEL,
     allow: variables.ERRAND_ALLOW,
     admins: variables.ERRAND_ADMINS,
-    timezone: settings.timezone ?? zoneOfMachine(env),
+    timezone,
     concurrency: settings.concurrency,
     autoResume: settings.auto_resume,
     retentionMs: settings.retention,
@@ -60,8 +68,15 @@ export function loadConfig({ cwd, env: processEnv, settings: given }: ConfigSour
     defaults: { agent: settings.defaults.agent ?? firstInstalled(agents, env), project: defaultProject },
     projects,
     agents,
-    types: byName(Object.entries(settings.types).map(([name, { timeout }]) => ({ name, timeoutMs: timeout }))),
-    commands: resolveCommands(settings, projects, scope),
+    types,
+    commands: resolveCommands(settings, { projects, types }, scope),
+    approvalTimeoutMs: settings.approval_timeout,
+    ...servers(variables, settings),
+    ...resolveWebhooks(settings, env, scope),
+    schedules: resolveSchedules(settings.schedules, { timezone, agents, projects }, scope),
+    budgets: resolveBudgets(settings.budgets, projects, scope),
+    prices: byLowerCaseKey(settings.prices),
+    digests: settings.digests,
   };
   if (problems.length > 0) throw new ConfigError(presentable(problems, config));
   return config;
@@ -96,6 +111,23 @@ function chatPlatforms(
     report(['primary'], `There is no token for ${primary}. Set it, or write primary: ${first}.`);
   }
   return { ...platforms, primary: first ? (primary ?? first) : null };
+}
+
+function servers(variables: Variables, { mcp }: Settings): Pick<Config, 'http' | 'mcp'> {
+  return {
+    http: {
+      host: variables.ERRAND_HOST,
+      port: variables.ERRAND_PORT,
+      token: variables.ERRAND_API_TOKEN ?? null,
+      publicUrl: variables.ERRAND_URL ?? null,
+    },
+    mcp: {
+      dedupeWindowMs: mcp.dedupe_window,
+      cacheTtlMs: mcp.cache_ttl,
+      warnOnCacheExpiry: mcp.warn_on_cache_expiry,
+      syncDeadlineMs: variables.SYNC_DEADLINE_MS,
+    },
+  };
 }
 
 function zoneOfMachine({ TZ = '' }: Record<string, string>): string {

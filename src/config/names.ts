@@ -1,6 +1,13 @@
 /** Things under their names, in a record where `constructor` and `__proto__` find nothing. The last of a name wins. */
 export function byName<T extends { name: string }>(items: T[]): Record<string, T> {
-  const record: Record<string, T> = Object.create(null);
-  for (const item of items) record[item.name] = item;
-  return record;
+  return recordOf(items.map((item) => [item.name, item]));
+}
+
+/** Such a record of things that do not carry their names. */
+export function recordOf<T>(entries: [name: string, item: T][]): Record<string, T> {
+  return Object.assign(Object.create(null), Object.fromEntries(entries));
+}
+
+export function byLowerCaseKey<T>(written: Record<string, T>): Record<string, T> {
+  return recordOf(Object.entries(written).map(([key, item]) => [key.toLowerCase(), item]));
 }

@@ -37,3 +37,10 @@ export function isSamePath(a: string, b: string): boolean {
 function realPath(path: string): string {
   return existsSync(path) ? realpathSync(path) : join(realPath(dirname(path)), basename(path));
 }
+
+/** A script that lies beside the file is that one. Any other relative path is left to the project it runs in. */
+export function locateProgram(program: string, base: PathBase): string {
+  const expanded = expandHome(program, base);
+  const beside = resolve(base.folder, expanded);
+  return expanded.includes('/') && existsSync(beside) ? beside : expanded;
+}

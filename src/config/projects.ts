@@ -1,7 +1,7 @@
 import { basename } from 'node:path';
 import type { Project } from './config.js';
 import { byName } from './names.js';
-import { absolutePath, isSamePath } from './paths.js';
+import { absolutePath, isSamePath, locateProgram } from './paths.js';
 import type { Settings } from './schema.js';
 import type { Scope } from './scope.js';
 
@@ -18,6 +18,9 @@ export function resolveProjects(
       path: absolutePath(entry.path, scope.baseAt(['projects', key, 'path'])),
       channels: [...new Set(entry.channels)],
       permissions: entry.permissions,
+      worktrees: entry.worktrees,
+      setup: resolveSetup(key, entry, scope),
+      approvers: entry.approvers,
     }),
   );
   const folder = folders.chosen ?? listed[0]?.path ?? folders.cwd;
@@ -28,6 +31,14 @@ export function resolveProjects(
   return { projects, defaultProject };
 }
 
+function resolveSetup(key: string, { setup, worktrees }: Settings['projects'][string], scope: Scope): Project['setup'] {
+  if (!setup) return null;
+  const at = ['projects', key, 'setup'];
+  if (!worktrees) scope.report(at, 'This runs in each new worktree. Add worktrees: true, or remove it.');
+  const [program = '', ...rest] = setup;
+  return [locateProgram(program, scope.baseAt(at)), ...rest];
+}
+
 function projectOfFolder(path: string, others: Project[]): Project {
   const words = basename(path)
     .toLowerCase()
@@ -36,7 +47,7 @@ function projectOfFolder(path: string, others: Project[]): Project {
   const stem = words?.join('-') ?? 'project';
   let name = stem;
   for (let number = 2; others.some((other) => other.name === name); number++) name = `${stem}-${number}`;
-  return { name, path, channels: [], permissions: 'edit' };
+  return { name, path, channels: [], permissions: 'edit', worktrees: false, setup: null, approvers: [] };
 }
 
 function checkChannels({ projects }: Settings, scope: Scope): void {

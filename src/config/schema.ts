@@ -1,9 +1,17 @@
 import { z } from 'zod';
+import { MINUTE } from '../clock.js';
+import { budgetsSchema } from './budgets.js';
 import { channels, PLATFORMS } from './channels.js';
-import { commandSchema } from './command-schema.js';
+import { commandLine, commandSchema } from './command-schema.js';
 import { DRIVERS, PERMISSIONS } from './config.js';
+import { digestsSchema } from './digests.js';
 import { extraEnv } from './extra-env.js';
+import { jobTypesSchema } from './job-types.js';
+import { peopleList } from './people.js';
+import { pricesSchema } from './prices.js';
+import { schedulesSchema } from './schedules.js';
 import * as value from './values.js';
+import { webhooksSchema } from './webhooks.js';
 
 const { named, oneOf, section } = value;
 
@@ -13,6 +21,11 @@ const project = section({
     .describe('The folder that jobs run in.'),
   channels: channels.prefault([]).describe('Channels, by name or id, whose requests go to this project.'),
   permissions: oneOf(PERMISSIONS).prefault('edit').describe('The most that an agent may do here.'),
+  worktrees: value.flag.prefault(false).describe('Whether each thread gets a git worktree and a branch of its own.'),
+  setup: commandLine('setup', '[npm, ci]')
+    .optional()
+    .describe('A program and its arguments, run in each new worktree.'),
+  approvers: peopleList.prefault([]).describe('The user, user-group or role ids that decide on approvals.'),
 });
 
 const program = value.trimmed.refine(
@@ -33,12 +46,20 @@ const agent = section({
   model: value.trimmed.optional().describe("The model to ask for. By default the CLI's own choice."),
   idle_timeout: value.timeLimit.optional().describe('How long it may be silent, or none. 5m for Gemini, else 10m.'),
   env: extraEnv,
+  fallback: value.reference.optional().describe('Another agent, which can take over at a usage limit.'),
+  auto_fallback: value.flag.optional().describe('Whether the fallback takes over without a click. By default not.'),
 });
 
-const jobType = (timeout: string) =>
-  section({
-    timeout: value.timeLimit.prefault(timeout).describe('How long such a job may run, or none.'),
-  }).prefault({});
+const mcp = section({
+  dedupe_window: value.duration
+    .prefault('1h')
+    .describe('How long an identical request gets the job that exists already. 0 turns this off.'),
+  cache_ttl: value.duration
+    .refine((ms) => ms === 5 * MINUTE || ms === 60 * MINUTE, "Claude's cache lasts 5m or 1h. Write one of the two.")
+    .prefault('5m')
+    .describe("How long Claude's prompt cache lasts: 5m or 1h."),
+  warn_on_cache_expiry: value.flag.prefault(false).describe('Whether to warn when that cache is about to expire.'),
+});
 
 /** `errand.yaml`. To add a key, describe it here and carry it into the result in load.ts. */
 export const settingsSchema = section({
@@ -62,13 +83,18 @@ export const settingsSchema = section({
   agents: named(agent.prefault({}), 'claude: { model: opus }')
     .prefault({})
     .describe('Changes to the built-in agents, and further ones.'),
-  types: section({
-    session: jobType('10m').describe('A prompt for an agent.'),
-    command: jobType('10m').describe('A command that has no timeout of its own.'),
-  })
-    .prefault({})
-    .describe('Settings for each type of job.'),
+  types: jobTypesSchema.prefault({}).describe('Changes to the built-in types of job, and further ones.'),
   commands: named(commandSchema, 'test: { run: [npm, test] }').prefault({}).describe('Scripts that people may run.'),
+  approval_timeout: value.duration
+    .refine((ms) => ms > 0, 'Nobody could answer in time. Write a longer time, such as 30m.')
+    .prefault('30m')
+    .describe('How long an approval waits before it counts as a denial.'),
+  schedules: schedulesSchema.prefault({}).describe('Requests that recur.'),
+  budgets: budgetsSchema.prefault({}).describe('Caps on spend, in US dollars.'),
+  prices: pricesSchema.prefault({}).describe('US dollars per million tokens, in place of the built-in prices.'),
+  digests: digestsSchema.prefault({}).describe('When the home channel gets a summary of the spend, or off.'),
+  webhooks: webhooksSchema.prefault({}).describe('Signed calls that start a job, or that tell of its end.'),
+  mcp: mcp.prefault({}).describe('The MCP server.'),
 });
 
 export type Settings = z.output<typeof settingsSchema>;

@@ -20,7 +20,7 @@ export function scalar<T>(expected: string, read: Reader<T>) {
 }
 
 /** A value that `read` understands, once trimmed; null from it means that it does not. */
-function readable<T>(expected: string, read: (text: string) => T | null) {
+export function readable<T>(expected: string, read: (text: string) => T | null) {
   return scalar(expected, (text, refuse) => read(text.trim()) ?? refuse(`${quote(text)} is not valid. ${expected}`));
 }
 
@@ -33,6 +33,11 @@ export const verbatim = scalar('Write one value, in quotes if it has brackets or
 export const trimmed = verbatim.transform((text) => text.trim());
 export const reference = trimmed.transform((text) => text.toLowerCase());
 
+/** Text that must not be blank. */
+export function wording(expected: string) {
+  return scalar(expected, (text, refuse) => text.trim() || refuse(expected));
+}
+
 export const flag = readable('Write true or false.', (text) => {
   if (/^(true|yes|y|on|1)$/i.test(text)) return true;
   return /^(false|no|n|off|0)$/i.test(text) ? false : null;
@@ -44,6 +49,11 @@ export const count = readable('Write a whole number, 0 or more.', (text) =>
 
 export const duration = readable('Write a duration with its unit, such as 30s, 10m or 1h30m.', (text) =>
   text === '0' ? 0 : parseDuration(text),
+);
+
+export const webAddress = trimmed.refine(
+  (url) => /^https?:\/\//i.test(url) && URL.canParse(url),
+  'This is not a URL. Write one that starts with https:// or http://.',
 );
 
 /** Milliseconds, or null for `none`. */
@@ -96,8 +106,11 @@ export function listOf<T>(item: z.ZodType<T>, expected: string) {
 /** Fixed keys. The message for unknown ones has a line for each. */
 export function section<Shape extends z.ZodRawShape>(shape: Shape) {
   const known = Object.keys(shape);
-  const unknownKey = (key: string): string =>
-    /[:=]/.test(key) ? 'Write key: value, with a space after the colon.' : `Unknown key. ${alternatives(key, known)}`;
+  const unknownKey = (key: string): string => {
+    if (/^\d[\d.]*$/.test(key)) return 'Inside braces a comma ends a value. Write the number before it with no comma.';
+    if (/[:=]/.test(key)) return 'Write key: value, with a space after the colon.';
+    return `Unknown key. ${alternatives(key, known)}`;
+  };
   return z.strictObject(shape, {
     error: (issue) =>
       issue.code === 'unrecognized_keys'
@@ -106,11 +119,12 @@ export function section<Shape extends z.ZodRawShape>(shape: Shape) {
   });
 }
 
+const oneWord = z
+  .string()
+  .regex(/^[\p{L}\p{N}][\p{L}\p{N}_.:-]*$/u, 'A name is one word of letters, digits and - _ . : signs. Rename it.');
+
 /** Entries under names that people choose, and later type in any case. */
-export function named<Entry extends z.ZodType>(entry: Entry, example: string) {
-  const name = z
-    .string()
-    .regex(/^[\p{L}\p{N}][\p{L}\p{N}_.:-]*$/u, 'A name is one word of letters, digits and - _ . : signs. Rename it.');
+export function named<Entry extends z.ZodType>(entry: Entry, example: string, name = oneWord) {
   return z.record(name, entry, { error: `Write each under its name, as in ${example}.` }).check((context) => {
     const seen = new Set<string>();
     for (const key of Object.keys(context.value)) {

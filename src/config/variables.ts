@@ -1,12 +1,14 @@
+import { isIP } from 'node:net';
 import { z } from 'zod';
 import { closest } from '../spelling.js';
 import { homeChannels } from './channels.js';
 import { reportIssues } from './issues.js';
+import { people } from './people.js';
 import type { Report } from './problems.js';
-import { oneOf, quote, scalar, trimmed } from './values.js';
+import { oneOf, quote, readable, scalar, trimmed, webAddress } from './values.js';
 
 /** Errand's own credentials, which no child may get. */
-export const OWN_SECRETS = ['SLACK_BOT_TOKEN', 'SLACK_APP_TOKEN', 'DISCORD_TOKEN'];
+export const OWN_SECRETS = ['SLACK_BOT_TOKEN', 'SLACK_APP_TOKEN', 'DISCORD_TOKEN', 'ERRAND_API_TOKEN'];
 
 const BOT_TOKEN = /^(xoxe\.)?xoxb-[\w.-]+$/;
 const APP_TOKEN = /^xapp-[\w.-]+$/;
@@ -24,26 +26,35 @@ const slashCommand = scalar('Write a slash command.', (text, refuse) =>
     : refuse(`${quote(text)} is not a slash command. Write one word, such as /errand.`),
 );
 
-const baseUrl = trimmed.refine(
-  (url) => /^https?:\/\//i.test(url) && URL.canParse(url),
-  'This is not a URL. Write one that starts with https:// or http://.',
+const host = readable('Write a host name or an IP address alone, such as 127.0.0.1.', (text) => {
+  const bare = text.replace(/^\[(.*)\]$/, '$1').toLowerCase();
+  return isIP(bare) || /^(?![\d.]+$)[\w.-]+$/.test(bare) ? bare : null;
+});
+
+const port = readable('Write a port from 1 to 65535, or 0 for any free one.', (text) =>
+  /^\d+$/.test(text) && Number(text) <= 65_535 ? Number(text) : null,
 );
 
-const people = scalar('Write ids with commas between.', (text, refuse) => {
-  const entries = text.split(/[\s,;]+/).filter(Boolean);
-  const ids = entries.map((entry) => entry.replace(/^<(?:@[!&]?|!subteam\^)(\w+)(?:\|.*)?>$/, '$1'));
-  const wrong = ids.find((id) => !/^(\*|[\w-]+)$/.test(id));
-  if (wrong === undefined) return [...new Set(ids)];
-  return refuse(`${quote(wrong)} is not an id. Use "Copy member ID" in Slack or "Copy User ID" in Discord.`);
-});
+const apiToken = trimmed.refine(
+  (token) => /^[!-~]+$/.test(token),
+  'A header cannot carry this. Use ASCII with no spaces, or leave it empty to have one generated.',
+);
+
+const publicUrl = webAddress
+  .refine((url) => !/[?#]|\/\/[^/]*@/.test(url), 'Write the address alone, with no password, ? or #.')
+  .transform((url) => new URL(url).href.replace(/\/+$/, ''));
+
+const milliseconds = readable('Write a whole number of milliseconds, such as 45000, or 0 for no limit.', (text) =>
+  /^\d{1,9}$/.test(text) ? Number(text) : null,
+);
 
 const variablesSchema = z.object({
   SLACK_BOT_TOKEN: trimmed.optional(),
   SLACK_APP_TOKEN: trimmed.optional(),
   SLACK_COMMAND: slashCommand.prefault('/errand'),
-  SLACK_API_URL: baseUrl.optional(),
+  SLACK_API_URL: webAddress.optional(),
   DISCORD_TOKEN: discordToken.optional(),
-  DISCORD_API_URL: baseUrl.optional(),
+  DISCORD_API_URL: webAddress.optional(),
   ERRAND_ALLOW: people.prefault(''),
   ERRAND_ADMINS: people.prefault(''),
   ERRAND_CHANNEL: homeChannels.prefault([]),
@@ -51,6 +62,11 @@ const variablesSchema = z.object({
   ERRAND_HOME: trimmed.optional(),
   ERRAND_CONFIG: trimmed.optional(),
   ERRAND_LOG_LEVEL: oneOf(['debug', 'info', 'warn', 'error', 'silent']).prefault('info'),
+  ERRAND_HOST: host.prefault('127.0.0.1'),
+  ERRAND_PORT: port.prefault('7575'),
+  ERRAND_API_TOKEN: apiToken.optional(),
+  ERRAND_URL: publicUrl.optional(),
+  SYNC_DEADLINE_MS: milliseconds.prefault('45000'),
 });
 
 export type Variables = z.output<typeof variablesSchema>;

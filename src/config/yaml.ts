@@ -30,7 +30,14 @@ const SYNTAX_FIX =
 
 export function parseYaml(text: string): Yaml {
   const lineCounter = new LineCounter();
-  const document = parseDocument(text, { lineCounter, merge: true, prettyErrors: false, logLevel: 'error' });
+  // As numbers, two Discord ids that differ in their last digits would be taken for one key written twice.
+  const document = parseDocument(text, {
+    lineCounter,
+    merge: true,
+    intAsBigInt: true,
+    prettyErrors: false,
+    logLevel: 'error',
+  });
   const lineAt = (offset: number | undefined): number | null =>
     offset === undefined ? null : lineCounter.linePos(offset).line;
   const lineOf = (path: KeyPath): number | null => lineAt(offsetOf(document.contents, path));
