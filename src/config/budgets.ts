@@ -1,4 +1,5 @@
 import { z } from 'zod';
+import { USE_CHANNEL_ID } from './channels.js';
 import type { Budgets, Caps, Project } from './config.js';
 import { sum } from './dollars.js';
 import { byLowerCaseKey, recordOf } from './names.js';
@@ -16,13 +17,7 @@ const override = section({
 
 const userId = z.string().regex(/^[\w-]+$/, `This is not an id. ${FIND_USER_ID}`);
 
-const channelId = z
-  .string()
-  .regex(
-    /^([A-Z][A-Z0-9]+|\d+)$/,
-    "Write the channel's id, not its name. Slack shows it at the foot of the channel's details; " +
-      'in Discord, turn on Developer Mode and use "Copy Channel ID".',
-  );
+const channelId = z.string().regex(/^([A-Z][A-Z0-9]+|\d+)$/, USE_CHANNEL_ID);
 
 export const budgetsSchema = section({
   daily: cap('The cap on all spend in a day.'),

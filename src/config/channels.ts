@@ -8,6 +8,10 @@ const DISCORD_ID = /^\d{15,20}$/;
 const DEFAULT_HOME = '#dev';
 const EXPECTED = 'Write a channel by name or id, such as "#dev".';
 
+export const USE_CHANNEL_ID =
+  "Write the channel's id, not its name. Slack shows it at the foot of the channel's details; " +
+  'in Discord, turn on Developer Mode and use "Copy Channel ID".';
+
 /** `#name` or an id, from those or from a bare name, a pasted mention or a link. */
 const channel = scalar(EXPECTED, (input, refuse) => {
   const text = input.trim().replace(/^<#(\w+)(?:\|.*)?>$|^https:\/\/\S+\/(\w+)\/?$/, '$1$2');

@@ -8,9 +8,17 @@ import { intendedVariable } from './variables.js';
 
 /** What is allowed but probably not meant, each with its fix, for start-up to print. */
 export function configWarnings(config: Config): string[] {
-  return [exposedFiles, missingFolders, unusableAccess, misspeltVariables, textForShells].flatMap((find) =>
-    find(config),
-  );
+  const checks = [
+    exposedFiles,
+    missingFolders,
+    unusableAccess,
+    namesForIds,
+    misspeltVariables,
+    textForShells,
+    weakSecrets,
+    reviewWithoutVerdict,
+  ];
+  return checks.flatMap((find) => find(config));
 }
 
 function exposedFiles({ home, files, projects }: Config): string[] {
@@ -42,11 +50,13 @@ function missingFolders({ projects }: Config): string[] {
 
 const ID_FORMS = { Slack: /^[A-Z][A-Z0-9]+$/, Discord: /^\d+$/ };
 
+const isName = (id: string): boolean => id !== '*' && !Object.values(ID_FORMS).some((form) => form.test(id));
+
 function unusableAccess({ slack, discord, allow, admins }: Config): string[] {
   const ids = [...new Set([...allow, ...admins])];
   const connected = [...(slack ? ['Slack' as const] : []), ...(discord ? ['Discord' as const] : [])];
   const closed = connected.filter((platform) => !ids.some((id) => id === '*' || ID_FORMS[platform].test(id)));
-  const names = ids.filter((id) => id !== '*' && !Object.values(ID_FORMS).some((form) => form.test(id)));
+  const names = ids.filter(isName);
   return [
     ...closed.map(
       (platform) =>
@@ -57,6 +67,17 @@ function unusableAccess({ slack, discord, allow, admins }: Config): string[] {
       ? ['ERRAND_ALLOW or ERRAND_ADMINS has an entry that is not an id. Names match nobody; replace them with ids.']
       : []),
   ];
+}
+
+function namesForIds({ primary, projects, budgets }: Config): string[] {
+  if (primary === null) return [];
+  const lists = Object.values(projects).map(({ name, approvers }) => ({
+    key: `projects.${name}.approvers`,
+    ids: approvers,
+  }));
+  return [...lists, { key: 'budgets.users', ids: Object.keys(budgets.users) }]
+    .filter(({ ids }) => ids.some(isName))
+    .map(({ key }) => `${key} has an entry that is not an id. Names match nobody in chat; replace them with ids.`);
 }
 
 /** A slip in Errand's own `.env` is an error. One found here may be another program's variable. */
@@ -76,4 +97,22 @@ function textForShells({ commands }: Config): string[] {
     const fix = `Write "$1" in the script, and add sh, "{${typed.name}}" after it.`;
     return `The command ${name} puts what people type into a shell script. ${fix}`;
   });
+}
+
+function weakSecrets({ http, incomingHooks, outgoingHooks, secrets }: Config): string[] {
+  const hooks = [...Object.values(incomingHooks), ...Object.values(outgoingHooks)];
+  const all = hooks.map(({ name, secret }) => ({ what: `The secret of the webhook ${name}`, secret }));
+  if (http.token) all.push({ what: 'ERRAND_API_TOKEN', secret: http.token });
+  return all
+    .filter(({ secret }) => !secrets.includes(secret))
+    .map(({ what }) => `${what} is easy to guess, and too plain to mask. Make one with: openssl rand -hex 32`);
+}
+
+function reviewWithoutVerdict({ types: { review } }: Config): string[] {
+  const templates = review ? Object.values(review.routines ?? [review.template]) : [];
+  if (templates.every((template) => template.includes('VERDICT:'))) return [];
+  return [
+    'types.review does not ask for a verdict, and a review without one is not an approval. ' +
+      'Ask for a last line of VERDICT: APPROVED or VERDICT: NOT APPROVED.',
+  ];
 }

@@ -1,5 +1,6 @@
 import { type Document, isMap, isNode, isScalar, isSeq, Lexer, LineCounter, parseDocument, Scalar, visit } from 'yaml';
 import { messageOf } from '../errors.js';
+import { USE_CHANNEL_ID } from './channels.js';
 import type { KeyPath } from './problems.js';
 import { NOT_UTF8, UNDECODED } from './text-file.js';
 
@@ -47,7 +48,7 @@ export function parseYaml(text: string): Yaml {
     .filter(({ code }, index, all) => all.findIndex((other) => other.code === code) === index)
     .filter(({ code }, index) => index === 0 || code in SYNTAX_FIXES)
     .map(({ code, pos }) => ({ line: lineAt(pos[0]), key: null, message: SYNTAX_FIXES[code] ?? SYNTAX_FIX }));
-  const comments = channelsLostToComments(text);
+  const comments = [...valuesLostToComments(text), ...channelKeysLostToComments(text)];
   const faults: Fault[] = comments.length > 0 ? comments : syntax;
   if (syntax.length > 0) return { data: undefined, faults, lineOf };
 
@@ -90,9 +91,9 @@ function placeholder(source: string, range: Scalar['range']): Scalar {
   return Object.assign(new Scalar(source), { source, range });
 }
 
-function channelsLostToComments(text: string): Fault[] {
+function valuesLostToComments(text: string): Fault[] {
   const faults: Fault[] = [];
-  let [line, key, previous] = [1, '', ''];
+  let [line, key, previous, isBlock] = [1, '', '', false];
   for (const token of new Lexer().lex(text)) {
     const [channel] = /^#[\p{L}\p{N}_-]+(?=\s*($|[,\]}#]))/u.exec(token) ?? [];
     if (channel && /^channels?$/.test(key) && /^[:[-]$|,$/.test(previous)) {
@@ -102,9 +103,27 @@ function channelsLostToComments(text: string): Fault[] {
         message: `An unquoted # starts a comment. Write "${channel}" in quotes, or drop the #.`,
       });
     }
-    if (token === ':') key = previous;
+    if (/^#\S/.test(token) && /^(request|template)$/.test(key) && /[^"'|>,}\]]$/.test(previous) && !isBlock) {
+      faults.push({ line, key, message: 'An unquoted # starts a comment and cuts this text short. Put it in quotes.' });
+    }
+    if (token === ':') [key, isBlock] = [previous, false];
+    if (/^[|>][-+\d]*$/.test(token)) isBlock = true;
     if (token.includes('\n')) [line, previous] = [line + token.split('\n').length - 1, ''];
     else if (/^[^\s\p{Cc}]/u.test(token)) previous = token.trim();
+  }
+  return faults;
+}
+
+/** `#dev: { daily: 5 }` under a budget's `channels:`, which would leave that channel with no cap. */
+function channelKeysLostToComments(text: string): Fault[] {
+  const faults: Fault[] = [];
+  let depthOfChannels: number | null = null;
+  for (const [index, line] of text.split('\n').entries()) {
+    const depth = line.search(/\S/);
+    if (depthOfChannels !== null && depth > depthOfChannels) {
+      if (!/^\s*#(?!daily:|monthly:)\p{Ll}[\p{L}\p{N}_-]*:\s*(\{|$)/u.test(line)) continue;
+      faults.push({ line: index + 1, key: 'channels', message: `An unquoted # starts a comment. ${USE_CHANNEL_ID}` });
+    } else if (depth >= 0) depthOfChannels = /^\s+channels:\s*$/.test(line) ? depth : null;
   }
   return faults;
 }

@@ -43,6 +43,8 @@ export function workbench(agentFields: Partial<Agent> = {}) {
     model: null,
     idleTimeoutMs: null,
     env: { pass: [], set: {} },
+    fallback: null,
+    autoFallback: false,
     ...agentFields,
   };
   const config = {

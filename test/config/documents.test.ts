@@ -27,6 +27,18 @@ test("the manual's example loads", () => {
   });
 });
 
+test('so does each of the others', () => {
+  const examples = [...manual.matchAll(/```yaml\n(.*?)```/gs)].slice(1).map(([, example]) => example);
+  expect(
+    withYaml(examples.join('')).load({ CI_HOOK_SECRET: 'first-secret', PAGER_SECRET: 'other-secret' }),
+  ).toMatchObject({
+    types: { explain: { permissions: 'read' } },
+    schedules: { morning: { every: 'weekday at 9am' } },
+    budgets: { overall: { daily: 50 } },
+    outgoingHooks: { pager: { on: ['failed'] } },
+  });
+});
+
 test('every variable is in the manual', () => {
   expect(VARIABLE_NAMES.filter((name) => !manual.includes(`\`${name}\``))).toEqual([]);
 });
@@ -40,4 +52,14 @@ test('every key is described in the JSON Schema and named in the manual', () => 
   expect(keys.map(([key]) => key)).toContain('exit_codes');
   const missing = keys.filter(([key, { description }]) => !description || !new RegExp(`\\b${key}\\b`).test(manual));
   expect(missing).toEqual([]);
+});
+
+test('a file with some of everything loads', () => {
+  expect(withYaml(read('test/config/example.yaml')).load({ CI_HOOK_SECRET: 'the-secret' })).toMatchObject({
+    projects: { app: { worktrees: true } },
+    agents: { claude: { fallback: 'codex' } },
+    schedules: { nightly: { every: '0 2 * * *', request: 'clara sweep', timezone: 'Europe/Berlin' } },
+    budgets: { overall: { daily: 50, monthly: 500 }, perUser: { daily: 10 }, perJob: 5 },
+    incomingHooks: { 'ci-failed': { secret: 'the-secret' } },
+  });
 });

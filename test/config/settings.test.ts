@@ -65,6 +65,47 @@ describe('projects', () => {
   });
 });
 
+test('worktrees, approvers and fallback', () => {
+  const config = withYaml(`
+approval_timeout: 1h
+projects: { a: { path: ., worktrees: yes, setup: [npm, ci], approvers: [U1, "<@U2>", 1234567890123456789] } }
+agents: { claude: { fallback: Codex, auto_fallback: yes } }`).load();
+  expect(config).toMatchObject({
+    approvalTimeoutMs: 60 * MINUTE,
+    projects: { a: { worktrees: true, setup: ['npm', 'ci'], approvers: ['U1', 'U2', '1234567890123456789'] } },
+    agents: { claude: { fallback: 'codex', autoFallback: true }, codex: { fallback: null, autoFallback: false } },
+  });
+});
+
+test('a schedule has only the options that it names', () => {
+  const { schedules } = withYaml(`
+timezone: Europe/Berlin
+schedules:
+  Nightly: { every: 0 2 * * *, request: "Fix #12" }
+  full:
+    every: 2h
+    request: |
+      #12 is next
+    timezone: UTC
+    agent: Codex
+    model: M
+    project: app
+    timeout: none`).load();
+  expect({ ...schedules }).toStrictEqual({
+    nightly: { name: 'nightly', every: '0 2 * * *', request: 'Fix #12', timezone: 'Europe/Berlin' },
+    full: {
+      name: 'full',
+      every: '2h',
+      request: '#12 is next',
+      timezone: 'UTC',
+      agent: 'codex',
+      model: 'M',
+      project: 'app',
+      timeoutMs: null,
+    },
+  });
+});
+
 describe('agents', () => {
   test('commands, limits and variables', () => {
     const { at, load } = withYaml(`
@@ -134,6 +175,20 @@ commands:
     ['agents: { claude: { env: [SLACK_BOT_TOKEN] } }', /SLACK_BOT_TOKEN is Errand's own secret/],
     ['agents: { claude: { env: DISCORD_TOKEN } }', /DISCORD_TOKEN is Errand's own secret/],
     ['agents: { claude: { env: { A: $A } } }', /not expanded/],
+    ['agents: { claude: { env: [ERRAND_API_TOKEN] } }', /ERRAND_API_TOKEN is Errand's own secret/],
+    ['agents: { claude: { fallback: Claude } }', /cannot take over from itself/],
+    ['agents: { claude: { fallback: codx } }', /agents.claude.fallback: .*Did you mean codex\?/],
+    ['agents: { claude: { auto_fallback: yes } }', /Add fallback/],
+    ['projects: { a: { path: ., setup: [npm, ci] } }', /Add worktrees: true/],
+    ['projects: { a: { path: ., worktrees: true, setup: npm ci } }', /setup: \[npm, ci\]/],
+    ['projects: { a: { path: ., approvers: ["@sam"] } }', /"@sam" is not an id/],
+    ['approval_timeout: 0', /Nobody could answer/],
+    ['mcp: { cache_ttl: 10m }', /5m or 1h/],
+    ['schedules: { a: { request: hi } }', /schedules.a.every: Write when/],
+    ['schedules: { a: { every: 2h, request: " " } }', /schedules.a.request: Write what/],
+    ['schedules: { a: { every: 2h, request: hi, agent: x } }', /not among the agents/],
+    ['schedules: { a: { every: 2h, request: hi, project: x } }', /not among the projects/],
+    ['schedules:\n  a:\n    every: 2h\n    request: Fix #12 now', /:4: request: An unquoted #/],
   ])('%s', (text, message) => {
     expect(withYaml(text).problems()).toEqual([expect.stringMatching(message)]);
   });
@@ -159,7 +214,8 @@ commands:
   test("any settings give a configuration or problems in Errand's own words", () => {
     const { problems } = machine();
     const inner = ['run', 'args', 'env', 'path', 'command', 'driver', 'retry_on', 'pattern', 'choices', 'channels'];
-    const key = fc.constantFrom(...inner, '__proto__', 'constructor', 'claude');
+    const more = ['daily', 'weekly', 'users', 'template', 'routines', 'filter', 'on', 'every', 'setup', 'approvers'];
+    const key = fc.constantFrom(...inner, ...more, '__proto__', 'constructor', 'claude');
     const values = [fc.string(), fc.integer(), fc.boolean(), fc.constantFrom(null, '~', '{run}', 'a/\0')];
     const settings = fc.dictionary(
       fc.constantFrom(...Object.keys(settingsSchema.shape)),

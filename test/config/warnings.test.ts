@@ -49,3 +49,14 @@ test('typed text inside a shell script', () => {
   };
   expect(configWarnings(machine().load({}, { commands }))).toEqual([expect.stringContaining('The command risky')]);
 });
+
+test.each([
+  [{ ERRAND_API_TOKEN: 'token' }, {}, /^ERRAND_API_TOKEN is easy to guess/],
+  [{ S: 'secret' }, { webhooks: { ci: { secret_env: 'S', request: 'hi' } } }, /webhook ci is easy to guess/],
+  [{}, { types: { review: { template: 'Look at {prompt}' } } }, /does not ask for a verdict/],
+  [{}, { budgets: { users: { sam: { daily: 1 } } } }, /^budgets.users has an entry that is not an id/],
+  [{}, { projects: { app: { path: '.', approvers: 'sam' } } }, /^projects.app.approvers has an entry/],
+])('%o with %j', (env, settings, warning) => {
+  const config = machine().load({ ...SLACK, ERRAND_ALLOW: '*', ...env }, settings);
+  expect(configWarnings(config)).toEqual([expect.stringMatching(warning)]);
+});
