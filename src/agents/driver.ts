@@ -1,5 +1,6 @@
 import type { AgentWork, Outcome } from '../executor/attempt.js';
 import type { Exit, Link, Listener } from '../executor/supervise.js';
+import type { Attached } from './attachments.js';
 
 /** All that Errand knows about one CLI. */
 export interface Driver {
@@ -12,6 +13,8 @@ export interface Driver {
   variables: RegExp;
   /** The names of those that make it bill by use. */
   keyVariables: string[];
+  /** Where a project keeps its skills and slash commands for it. The first to have a name wins. */
+  workflowFolders: string[];
   isSessionId(id: string): boolean;
   prepare(request: Request): Launch | Promise<Launch>;
 }
@@ -23,6 +26,15 @@ export interface Request extends AgentWork {
   env: Record<string, string>;
   /** Errand's own files and folders, which the agent is to be denied. They need not exist. */
   guarded: string[];
+  stateFolder: string;
+  /** A private folder that goes when the attempt ends. */
+  scratch: string;
+  attached: Attached | null;
+  /** Texts that follow the prompt. */
+  notes: string[];
+  /** For the system prompt, or the nearest thing to it. They are the same for every run, as a session keeps its first. */
+  instructions: string;
+  canAsk: boolean;
 }
 
 export interface Launch {
@@ -30,7 +42,6 @@ export interface Launch {
   env?: Record<string, string>;
   /** Called once the process runs. It sends the prompt, and may go on talking through the link. */
   listen(link: Link): Conversation;
-  cleanUp?(): void;
 }
 
 export interface Conversation extends Listener {

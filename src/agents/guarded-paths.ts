@@ -1,5 +1,5 @@
 import { existsSync, readdirSync, realpathSync } from 'node:fs';
-import { join } from 'node:path';
+import { basename, dirname, join } from 'node:path';
 import type { Config } from '../config/config.js';
 import { isInside, isSamePath } from '../config/paths.js';
 
@@ -10,11 +10,20 @@ export function guardedPaths(config: Config, project: string): string[] {
   const paths = [
     ...config.files,
     // These are denied even before they exist, since the bot would obey them at its next start.
-    ...FILE_NAMES.map((name) => join(process.cwd(), name)),
+    ...[process.cwd(), config.home].flatMap((folder) => FILE_NAMES.map((name) => join(folder, name))),
     ...FILE_NAMES.map((name) => join(project, name)).filter(existsSync),
     ...allBut(project, config.home),
   ];
   return [...new Set(paths.flatMap((path) => (existsSync(path) ? [path, realpathSync.native(path)] : path)))];
+}
+
+/** Whether an absolute path is, lies below, or leads to one of `guardedPaths`. */
+export function isGuarded(path: string, guarded: string[]): boolean {
+  return [path, realName(path)].some((name) => guarded.some((each) => name === each || name.startsWith(`${each}/`)));
+}
+
+function realName(path: string): string {
+  return existsSync(path) ? realpathSync.native(path) : join(realName(dirname(path)), basename(path));
 }
 
 /** A denial covers all that is below it, so a folder that holds the project is denied piece by piece. */

@@ -66,6 +66,11 @@ export class RunRecord {
 
   open(id: string, model: string | null): void {
     if (this.sessionId === id) return;
+    if (this.request.session?.fork && id === this.request.session.id) {
+      const error = `${this.driver.title} went on with the session instead of forking it, and was stopped. Update it.`;
+      this.halt({ reason: 'error', error, setback: null });
+      return;
+    }
     this.sessionId = id;
     this.link.emit({ type: 'session', id, model });
   }
@@ -130,7 +135,7 @@ export class RunRecord {
     return {
       verdict,
       answer: this.answer,
-      sessionId: sessionLost ? null : (this.sessionId ?? asked),
+      sessionId: this.sessionId ?? (sessionLost || this.request.session?.fork ? null : asked),
       // A limit is met after the prompt is saved; a run that was killed early may not have got that far.
       promptKept: this.progressed || (this.sessionId !== null && this.verdict !== null),
       sessionLost,

@@ -1,18 +1,14 @@
 import { statSync } from 'node:fs';
 import { bindArguments } from '../agents/command.js';
 import { listenToCommand } from '../agents/command-output.js';
-import type { Verdict } from '../agents/driver.js';
-import { agentEnv, driverOf, installHint, isSessionId } from '../agents/drivers.js';
-import { guardedPaths } from '../agents/guarded-paths.js';
-import { type Config, PERMISSIONS, type Project } from '../config/config.js';
-import { findExecutable } from '../config/executables.js';
-import { formatDuration } from '../durations.js';
+import type { Config, Project } from '../config/config.js';
 import { codeOf, messageOf, Refusal } from '../errors.js';
 import { alternatives } from '../spelling.js';
-import type { AgentWork, Attempt, AttemptEvent, CommandWork, Outcome, Run } from './attempt.js';
+import type { Attempt, AttemptEvent, CommandWork, Outcome, Run } from './attempt.js';
 import { childEnv } from './child-env.js';
-import { type Exit, supervise } from './supervise.js';
-import type { Watch } from './watchdog.js';
+import { runAgent } from './run-agent.js';
+import { supervise } from './supervise.js';
+import { describeCut, type Watch } from './watchdog.js';
 
 /** Runs one process to its end. Whatever goes wrong is an outcome, and no process of the attempt outlives it. */
 export async function runAttempt(attempt: Attempt, config: Config, run: Run): Promise<Outcome> {
@@ -24,7 +20,7 @@ export async function runAttempt(attempt: Attempt, config: Config, run: Run): Pr
     answer: '',
     error: null,
     setback: null,
-    sessionId: session?.id ?? null,
+    sessionId: session && !session.fork ? session.id : null,
     promptKept: false,
     sessionLost: false,
     usage: { costUsd: null, tokens: null, turns: null },
@@ -41,56 +37,25 @@ export async function runAttempt(attempt: Attempt, config: Config, run: Run): Pr
     else if (event.type === 'usage') Object.assign(outcome, { usage: event.usage, meter: event.meter });
     run.onEvent(event);
   };
-  const watch = { attempt, maxOutputBytes: config.maxOutputBytes, signal: run.signal, onEvent };
+  const watch = {
+    attempt,
+    maxOutputBytes: config.maxOutputBytes,
+    signal: run.signal,
+    onEvent,
+    ask: run.ask?.bind(run),
+  };
   try {
     const project = findProject(attempt.project, config);
     if (work.kind === 'pull_request')
       throw new Refusal('invalid', 'A pull request needs a worktree. Set worktrees: true for the project.');
     const running =
-      work.kind === 'agent' ? runAgent(work, project, config, watch) : runCommand(work, project, config, watch);
+      work.kind === 'agent'
+        ? runAgent(work, { agent: named('agent', work.agent, config.agents), project, config }, watch)
+        : runCommand(work, project, config, watch);
     const result = await running;
     return { ...outcome, ...result };
   } catch (error) {
     return { ...outcome, reason: 'error', error: explain(error) };
-  }
-}
-
-async function runAgent(work: AgentWork, project: Project, config: Config, watch: Watch): Promise<Partial<Outcome>> {
-  const agent = named('agent', work.agent, config.agents);
-  const file = findExecutable(agent.command, { ...config.env, ...agent.env.set });
-  if (!file)
-    throw new Refusal(
-      'not_found',
-      `The agent ${agent.name} needs ${agent.command}, which was not found. ${installHint(agent)}`,
-    );
-  if (work.session && !isSessionId(agent, work.session.id)) {
-    const error = `${work.session.id} is not a session of ${agent.name}. Check the id, or start afresh.`;
-    return { reason: 'error', error, sessionId: null, sessionLost: true };
-  }
-
-  const ceiling = PERMISSIONS.indexOf(project.permissions);
-  const permissions = PERMISSIONS.indexOf(work.permissions) > ceiling ? project.permissions : work.permissions;
-  const env = agentEnv(agent, config);
-  const launch = await driverOf(agent).prepare({
-    ...work,
-    permissions,
-    model: work.model ?? agent.model,
-    command: [file, ...agent.commandArgs],
-    cwd: project.path,
-    env,
-    guarded: guardedPaths(config, project.path),
-  });
-  try {
-    if (watch.signal.aborted) return {};
-    const args = [...agent.commandArgs, ...launch.args];
-    const program = { file, args, cwd: project.path, env: { ...env, ...launch.env } };
-    const { exit, listener } = await supervise(program, watch, launch.listen);
-    const { verdict, ...report } = listener.conclude(exit);
-    // A CLI that had to be ended after its last word is not judged by how it took the signal.
-    const exitCode = exit.cut === null ? exit.code : Number(verdict?.reason !== 'success');
-    return { ...report, exitCode, ...(verdict ?? describeCut(exit, watch)) };
-  } finally {
-    launch.cleanUp?.();
   }
 }
 
@@ -106,31 +71,6 @@ async function runCommand(
   const { exit, listener } = await supervise(program, watch, (link) => listenToCommand(command, link));
   const ending = exit.cut === null ? listener.judge(exit) : describeCut(exit, watch);
   return { answer: listener.output(), exitCode: exit.code, ...ending };
-}
-
-function describeCut(exit: Exit, { attempt, maxOutputBytes }: Watch): Partial<Outcome> {
-  const ended = (reason: Verdict['reason'], exitCode: number, error: string) => ({ reason, exitCode, error });
-  if (exit.cut === 'timeout') {
-    const limit = formatDuration(attempt.timeoutMs ?? 0);
-    return ended(
-      exit.cut,
-      124,
-      `It reached its time limit of ${limit}. For more time, add an option such as timeout=1h.`,
-    );
-  }
-  if (exit.cut === 'idle_timeout') {
-    const silence = formatDuration(attempt.idleTimeoutMs ?? 0);
-    return ended(
-      exit.cut,
-      125,
-      `It printed nothing for ${silence}. If it needs longer, raise idle_timeout in errand.yaml.`,
-    );
-  }
-  if (exit.cut === 'output_limit') {
-    const size = `${Number((maxOutputBytes / 2 ** 20).toPrecision(2))} MB`;
-    return ended(exit.cut, 126, `It printed more than ${size}. Have it print less, or write to a file.`);
-  }
-  return { reason: 'stopped', exitCode: exit.code };
 }
 
 function findProject(name: string, config: Config): Project {

@@ -3,8 +3,9 @@ import { constants } from 'node:os';
 import type { Readable } from 'node:stream';
 import { execa } from 'execa';
 import { SECOND } from '../clock.js';
-import type { AttemptEvent } from './attempt.js';
+import type { Answer, AttemptEvent, Question } from './attempt.js';
 import { type LineSplitter, splitLines } from './line-splitter.js';
+import { openQuestions } from './open-questions.js';
 import { processTable } from './process-table.js';
 import { ATTEMPT_VARIABLE, cpuTimeOfTools, endProcesses } from './process-tree.js';
 import { type Cut, type Watch, watchLimits } from './watchdog.js';
@@ -27,6 +28,10 @@ export interface Link {
   emit(event: AttemptEvent): void;
   send(text: string): void;
   endInput(): void;
+  /** Asks people, while the clocks stand still. It is refused if nobody can be asked, or once it is withdrawn. */
+  ask(question: Question, signal?: AbortSignal): Promise<Answer>;
+  /** Ends it because of a fault on our side, which `supervise` then throws. */
+  fail(error: unknown): void;
   /** Ends it now. */
   halt(): void;
   /** Ends it once it has gone `ms` without its tools doing any work. Null calls that off. */
@@ -91,14 +96,18 @@ export async function supervise<L extends Listener>(
     (reason) => cutShort(reason),
   );
   const faults: unknown[] = [];
+  const fail = (error: unknown): void => {
+    faults.push(error);
+    cutShort('halted');
+  };
   const guarded = (action: () => void): void => {
     try {
       if (faults.length === 0) action();
     } catch (error) {
-      faults.push(error);
-      cutShort('halted');
+      fail(error);
     }
   };
+  const questions = openQuestions(watch.ask, (isWaiting) => (isWaiting ? limits.stopClocks() : limits.startClocks()));
 
   const emit = (event: AttemptEvent): void => guarded(() => watch.onEvent(event));
   emit({ type: 'spawned', process: root.process });
@@ -107,6 +116,8 @@ export async function supervise<L extends Listener>(
     // execa absorbs the error of writing to a process that has gone; its exit tells the rest.
     send: (text) => void (child.stdin?.writable && child.stdin.write(text)),
     endInput: () => void child.stdin?.end(),
+    ask: questions.ask,
+    fail,
     halt: () => cutShort('halted'),
     expectExit: limits.expectExit,
   });
@@ -133,6 +144,7 @@ export async function supervise<L extends Listener>(
 
   const cut = await Promise.race([cutting, exited.then(() => null)]);
   limits.lift();
+  questions.withdrawAll();
   if (cut) await listener.beforeStop?.();
   if (cut || isAgent) {
     await endProcesses([root], { headStartMs: isAgent ? AGENT_HEAD_START_MS : 0, killAfterMs: KILL_AFTER_MS });

@@ -1,5 +1,6 @@
 import { systemClock } from '../clock.js';
-import type { Attempt, AttemptEvent } from './attempt.js';
+import { formatDuration } from '../durations.js';
+import type { Attempt, Outcome, Run } from './attempt.js';
 
 /** The share of a core above which a background task is at work, rather than waiting for something. */
 const BUSY_SHARE = 0.03;
@@ -7,11 +8,9 @@ const BUSY_SHARE = 0.03;
 /** Why a process was ended. `halted` is at its listener's word. */
 export type Cut = 'timeout' | 'idle_timeout' | 'output_limit' | 'stopped' | 'halted';
 
-export interface Watch {
+export interface Watch extends Run {
   attempt: Attempt;
   maxOutputBytes: number;
-  signal: AbortSignal;
-  onEvent(event: AttemptEvent): void;
 }
 
 /** Calls `cutShort` when a running process oversteps a limit, or is asked to stop. */
@@ -19,6 +18,8 @@ export function watchLimits(watch: Watch, cpuTime: () => number, cutShort: (reas
   const { timeoutMs, idleTimeoutMs } = watch.attempt;
   const timers = new Map<'total' | 'idle' | 'exit', () => void>();
   let lastOutputAt = systemClock.now();
+  let timeLeft = timeoutMs;
+  let runningSince = lastOutputAt;
   let bytes = 0;
   let lifted = false;
 
@@ -40,12 +41,25 @@ export function watchLimits(watch: Watch, cpuTime: () => number, cutShort: (reas
     });
   }
 
+  function startClocks(): void {
+    runningSince = lastOutputAt = systemClock.now();
+    if (timeLeft !== null) setTimer('total', runningSince + timeLeft, () => cutShort('timeout'));
+    if (idleTimeoutMs !== null) checkIdle(idleTimeoutMs);
+  }
+
+  function stopClocks(): void {
+    if (timeLeft !== null) timeLeft -= systemClock.now() - runningSince;
+    timers.get('total')?.();
+    timers.get('idle')?.();
+  }
+
   const stop = (): void => cutShort('stopped');
   watch.signal.addEventListener('abort', stop);
-  if (timeoutMs !== null) setTimer('total', lastOutputAt + timeoutMs, () => cutShort('timeout'));
-  if (idleTimeoutMs !== null) checkIdle(idleTimeoutMs);
+  startClocks();
 
   return {
+    startClocks,
+    stopClocks,
     expectExit,
     overflowed: () => bytes > watch.maxOutputBytes,
     /** Whether this much more output is within the cap. */
@@ -61,4 +75,32 @@ export function watchLimits(watch: Watch, cpuTime: () => number, cutShort: (reas
       for (const cancel of timers.values()) cancel();
     },
   };
+}
+
+export function describeCut(
+  exit: { code: number; cut: Cut | null },
+  { attempt, maxOutputBytes }: Watch,
+): Partial<Outcome> {
+  const ended = (reason: Outcome['reason'], exitCode: number, error: string) => ({ reason, exitCode, error });
+  if (exit.cut === 'timeout') {
+    const limit = formatDuration(attempt.timeoutMs ?? 0);
+    return ended(
+      exit.cut,
+      124,
+      `It reached its time limit of ${limit}. For more time, add an option such as timeout=1h.`,
+    );
+  }
+  if (exit.cut === 'idle_timeout') {
+    const silence = formatDuration(attempt.idleTimeoutMs ?? 0);
+    return ended(
+      exit.cut,
+      125,
+      `It printed nothing for ${silence}. If it needs longer, raise idle_timeout in errand.yaml.`,
+    );
+  }
+  if (exit.cut === 'output_limit') {
+    const size = `${Number((maxOutputBytes / 2 ** 20).toPrecision(2))} MB`;
+    return ended(exit.cut, 126, `It printed more than ${size}. Have it print less, or write to a file.`);
+  }
+  return { reason: 'stopped', exitCode: exit.code };
 }

@@ -31,7 +31,7 @@ test('a state folder that holds the project is denied around it', () => {
   const { config, home, project } = workbench();
   writeFileSync(join(home, 'errand.db'), '');
   const paths = guardedPaths({ ...config, home }, project).filter((path) => path.startsWith(home));
-  expect(paths).toEqual([join(home, 'errand.db')]);
+  expect(paths).toEqual(['.env', 'errand.yaml', 'errand.db'].map((name) => join(home, name)));
 });
 
 test("Codex's saved thread gives its quota, and a limit's reset to the second", async () => {

@@ -125,6 +125,7 @@ test('a listener that throws ends the run with the cause, and the session is kep
   const events = [];
   const attempt = {
     id: 'full-disk',
+    jobId: 'job-1',
     project: 'app',
     work: agentWork('[say hi] [hang]'),
     timeoutMs: null,
@@ -143,4 +144,11 @@ test('a listener that throws ends the run with the cause, and the session is kep
     sessionId: events[1].id,
   });
   expect(isAlive(events[0].process.pid)).toBe(false);
+});
+
+test('one prompt scripts each stand-in by its name', async () => {
+  const { ask } = workbench({ env: { pass: [], set: { STAND_IN_NAME: 'two' } } });
+  const run = ask('[say all] [as one] [say first] [as two] [say second] [as three] [die]');
+  expect((await run.outcome).reason).toBe('success');
+  expect(run.logs('assistant')).toEqual(['all', 'second']);
 });

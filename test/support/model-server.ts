@@ -6,9 +6,10 @@ import type { AddressInfo } from 'node:net';
 import { dirname, join } from 'node:path';
 import { text } from 'node:stream/consumers';
 import { fileURLToPath } from 'node:url';
-import type { DriverName } from '../../src/config/config.js';
 
 const ROOT = fileURLToPath(new URL('../..', import.meta.url));
+
+export type Cli = 'claude' | 'gemini' | 'codex';
 
 /** What the model does with one request. `shell`, `read` and `write` become each CLI's own tool. */
 export type Reply =
@@ -23,12 +24,14 @@ export type Reply =
   | { hang: true };
 
 export interface ModelRequest {
-  cli: DriverName;
+  cli: Cli;
   /** The whole request, as JSON. */
   body: string;
   /** Each piece of text that was sent as the user's, oldest first. */
   userTexts: string[];
 }
+
+type Step = Reply | ((request: ModelRequest) => Reply);
 
 /** What every reply uses. */
 export const TOKENS_PER_REPLY = { input: 1000, output: 50, cache_read: 200, cache_write: 0 };
@@ -37,18 +40,20 @@ export type ModelServer = Awaited<ReturnType<typeof startModelServer>>;
 
 /** The model APIs of the three CLIs on one loopback port. Once its script runs out, the model says "Done." */
 export async function startModelServer() {
-  const script: Reply[] = [];
+  const script: Step[] = [];
   const requests: ModelRequest[] = [];
   const served = { replies: 0, tokens: { input: 0, output: 0, cache_read: 0, cache_write: 0 } };
 
   const server = createServer(async (request, response) => {
     const body = await text(request).catch(() => '');
-    const cli = (Object.keys(APIS) as DriverName[]).find((name) => APIS[name].path.test(request.url ?? ''));
+    const cli = (Object.keys(APIS) as Cli[]).find((name) => APIS[name].path.test(request.url ?? ''));
     if (!cli || !body) return json(response, 404, { error: { message: 'Not found' } });
     const api = APIS[cli];
-    requests.push({ cli, body, userTexts: api.userTexts(JSON.parse(body)) });
+    const received = { cli, body, userTexts: api.userTexts(JSON.parse(body)) };
+    requests.push(received);
 
-    const reply = script.shift() ?? { say: 'Done.' };
+    const step = script.shift() ?? { say: 'Done.' };
+    const reply = typeof step === 'function' ? step(received) : step;
     if ('hang' in reply) return;
     if ('limitUntil' in reply) return api.limit(response, reply.limitUntil);
     if ('status' in reply) {
@@ -69,7 +74,7 @@ export async function startModelServer() {
     requests,
     served,
     /** Queues replies, one for each request to come. */
-    script: (...replies: Reply[]) => void script.push(...replies),
+    script: (...replies: Step[]) => void script.push(...replies),
     async close() {
       server.closeAllConnections();
       await new Promise((resolve) => server.close(resolve));
@@ -84,7 +89,7 @@ export function scratchFolder(): string {
 }
 
 /** The pinned CLI, with a home and a whole environment that lead it to `server` and nowhere else. */
-export function pinnedCli(cli: DriverName, server: { url: string }, home = scratchFolder()) {
+export function pinnedCli(cli: Cli, server: { url: string }, home = scratchFolder()) {
   const { env, files, model } = APIS[cli].setUp(server.url);
   for (const [name, content] of Object.entries(files)) {
     mkdirSync(dirname(join(home, name)), { recursive: true });

@@ -1,7 +1,10 @@
+import { writeFileSync } from 'node:fs';
+import { join } from 'node:path';
 import { type Driver, isUuid, type Request } from '../driver.js';
 import { talkToClaude } from './conversation.js';
 
 const WEB_TOOLS = 'WebFetch,WebSearch';
+const LONGEST_ARGUMENT = 100_000;
 
 export const claude: Driver = {
   title: 'Claude Code',
@@ -15,13 +18,21 @@ export const claude: Driver = {
     'CLAUDE_CODE_USE_VERTEX',
     'CLAUDE_CODE_USE_FOUNDRY',
   ],
+  workflowFolders: ['.claude/skills', '.claude/commands'],
   isSessionId: isUuid,
   prepare: (request) => ({
     args: [
       ...['-p', '--output-format', 'stream-json', '--input-format', 'stream-json', '--verbose'],
       ...permissionArgs(request),
-      ...option('--settings', JSON.stringify(settings(request))),
+      // Being able to ask brings plan mode with it, which would put the job at another level.
+      ...(request.canAsk
+        ? ['--permission-prompt-tool', 'stdio', '--disallowedTools', 'EnterPlanMode,ExitPlanMode']
+        : []),
+      ...option('--add-dir', request.attached?.folder ?? null),
+      ...option('--settings', settingsArgument(request)),
+      ...option('--append-system-prompt', request.instructions),
       ...option('--resume', request.session?.id ?? null),
+      ...(request.session?.fork ? ['--fork-session'] : []),
       ...option('--model', request.model),
       ...option('--max-turns', request.maxTurns),
       ...option('--max-budget-usd', request.budgetUsd),
@@ -48,6 +59,15 @@ function permissionArgs({ permissions, cwd }: Request): string[] {
   if (process.getuid?.() !== 0) return ['--permission-mode', 'bypassPermissions'];
   const tools = `Bash,Read,Edit,Write,NotebookEdit,Monitor,Skill,Workflow,${WEB_TOOLS}`;
   return ['--permission-mode', 'acceptEdits', '--allowedTools', tools];
+}
+
+/** With some hundreds of worktrees to deny, the rules no longer fit in an argument. */
+function settingsArgument(request: Request): string {
+  const json = JSON.stringify(settings(request));
+  if (Buffer.byteLength(json) <= LONGEST_ARGUMENT) return json;
+  const file = join(request.scratch, 'settings.json');
+  writeFileSync(file, json);
+  return file;
 }
 
 function settings({ guarded, permissions }: Request): object {

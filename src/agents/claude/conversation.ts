@@ -12,6 +12,7 @@ import {
   type SystemEvent,
   type ToolResult,
 } from './events.js';
+import { QUESTION_TOOL, relayQuestions } from './questions.js';
 import { Spending } from './spending.js';
 import { TotalsPoll } from './totals-poll.js';
 
@@ -24,6 +25,7 @@ export function talkToClaude(driver: Driver, request: Request, link: Link): Conv
   const record = new RunRecord(driver, request, link);
   const spending = new Spending(request.session);
   const poll = new TotalsPoll(link);
+  const questions = relayQuestions(request, link, record);
   const calls = new Map<string | undefined, { tool: string; step: string }>();
   let backgroundTasks: string[] = [];
   /** That of the last result, until another turn begins. */
@@ -109,7 +111,7 @@ export function talkToClaude(driver: Driver, request: Request, link: Link): Conv
 
   function onResult(result: ResultEvent): void {
     for (const { tool_name: tool, tool_input: input } of result.permission_denials) {
-      record.denied.add(`${tool}: ${describeStep(tool, input)}`);
+      if (tool !== QUESTION_TOOL) record.denied.add(`${tool}: ${describeStep(tool, input)}`);
     }
     // One that failed before it opened the session reports totals of zero, which are not the session's.
     if (record.sessionId !== null || !result.is_error) {
@@ -147,7 +149,7 @@ export function talkToClaude(driver: Driver, request: Request, link: Link): Conv
   }
 
   // `client_composed` keeps the text from being read for slash commands and @files.
-  const prompt = { type: 'user', message: { role: 'user', content: request.prompt }, client_composed: true };
+  const prompt = { type: 'user', message: { role: 'user', content: contentOf(request) }, client_composed: true };
   link.send(`${JSON.stringify(prompt)}\n`);
 
   return {
@@ -158,6 +160,8 @@ export function talkToClaude(driver: Driver, request: Request, link: Link): Conv
       else if (event?.type === 'system') onSystem(event);
       else if (event?.type === 'rate_limit_event') onRateLimit(event.rate_limit_info);
       else if (event?.type === 'result') onResult(event);
+      else if (event?.type === 'control_request') questions.relay(event).catch(link.fail);
+      else if (event?.type === 'control_cancel_request') questions.withdraw(event.request_id);
       else if (event?.type === 'control_response') {
         const totals = event.response.response?.session;
         if (totals) spending.addTotals(totals.total_cost_usd, totals.model_usage);
@@ -174,6 +178,18 @@ export function talkToClaude(driver: Driver, request: Request, link: Link): Conv
       return { ...report, usage: spending.usage(), meter: spending.meter(exit.signal === 'SIGKILL') };
     },
   };
+}
+
+function contentOf({ prompt, notes, attached }: Request): string | object[] {
+  if (notes.length === 0) return prompt;
+  return [
+    // The API refuses a blank text, which is the prompt of a message that is only a file.
+    ...[prompt, ...notes].filter((text) => text.trim() !== '').map((text) => ({ type: 'text', text })),
+    ...(attached?.images ?? []).map(({ mimeType, base64 }) => ({
+      type: 'image',
+      source: { type: 'base64', media_type: mimeType, data: base64 },
+    })),
+  ];
 }
 
 function quotaWindows(info: RateLimitInfo): QuotaWindow[] {

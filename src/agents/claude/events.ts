@@ -104,7 +104,24 @@ const controlResponse = z.object({
   }),
 });
 
-export const EVENTS = byType([system, assistant, user, rateLimit, result, controlResponse]);
+const controlRequest = z.object({
+  type: z.literal('control_request'),
+  request_id: z.string(),
+  request: z.object({ subtype: z.string(), tool_name: z.string().optional(), input }),
+});
+
+const controlCancel = z.object({ type: z.literal('control_cancel_request'), request_id: z.string() });
+
+export const EVENTS = byType([
+  system,
+  assistant,
+  user,
+  rateLimit,
+  result,
+  controlResponse,
+  controlRequest,
+  controlCancel,
+]);
 
 export type ApiUsage = z.output<typeof apiUsage>;
 export type ModelUsage = z.output<typeof modelUsage>;
@@ -112,4 +129,5 @@ export type SystemEvent = z.output<typeof system>;
 export type AssistantEvent = z.output<typeof assistant>;
 export type ToolResult = z.output<typeof toolResult>;
 export type RateLimitInfo = z.output<typeof rateLimit>['rate_limit_info'];
+export type ControlRequest = z.output<typeof controlRequest>;
 export type ResultEvent = z.output<typeof result>;

@@ -1,6 +1,6 @@
 import { type Driver, isUuid, type Request } from '../driver.js';
 import { talkToCodex } from './conversation.js';
-import { mcpServerNames } from './mcp-servers.js';
+import { configMentions, mcpServerNames } from './own-config.js';
 
 export const codex: Driver = {
   title: 'Codex CLI',
@@ -8,20 +8,26 @@ export const codex: Driver = {
   signIn: 'run `codex login` or set CODEX_API_KEY',
   variables: /^(?:OPENAI|CODEX)_/,
   keyVariables: ['CODEX_API_KEY'],
+  workflowFolders: ['.agents/skills', '.codex/skills'],
   isSessionId: isUuid,
   async prepare(request) {
     const { session, model, cwd } = request;
+    // The setting would replace the person's own.
+    const isInBand = configMentions('developer_instructions', request);
+    const texts = [request.prompt, ...request.notes, ...(isInBand && !session ? [request.instructions] : [])];
     return {
       args: [
         ...['exec', '--json', '--skip-git-repo-check', '-C', cwd, ...set('approval_policy="never"')],
         ...sandboxArgs(request),
         ...(request.permissions === 'read' ? await readOnlyArgs(request) : []),
+        ...(isInBand ? [] : set(`developer_instructions=${JSON.stringify(request.instructions)}`)),
         ...(model ? [`--model=${model}`] : []),
-        ...(session ? ['resume', session.id] : []),
+        ...(session ? [session.fork ? 'fork' : 'resume', session.id] : []),
+        ...(request.attached?.images ?? []).map(({ path }) => `--image=${path}`),
         '-',
       ],
       listen(link) {
-        link.send(request.prompt);
+        link.send(texts.join('\n\n'));
         link.endInput();
         return talkToCodex(codex, request, link);
       },

@@ -1,5 +1,4 @@
-import { existsSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
-import { tmpdir } from 'node:os';
+import { existsSync, readFileSync, writeFileSync } from 'node:fs';
 import { basename, join, relative, resolve } from 'node:path';
 import { parseDotenv } from '../../config/dotenv.js';
 import { isInside } from '../../config/paths.js';
@@ -17,11 +16,11 @@ export const gemini: Driver = {
   signIn: 'run `gemini` once to sign in, or set GEMINI_API_KEY',
   variables: /^(?:GEMINI|GOOGLE)_/,
   keyVariables: ['GEMINI_API_KEY', 'GOOGLE_API_KEY', 'GOOGLE_GENAI_USE_VERTEXAI'],
+  workflowFolders: ['.gemini/commands', '.gemini/skills', '.agents/skills'],
   isSessionId: isUuid,
   prepare(request) {
     const { permissions, session, model } = request;
-    const folder = mkdtempSync(join(tmpdir(), 'errand-'));
-    const policy = join(folder, 'policy.toml');
+    const policy = join(request.scratch, 'policy.toml');
     writeFileSync(policy, policyFor(request));
     // An admin policy outranks the person's own, but is ignored on a machine that has a system policy.
     const readOnly = [`--policy=${policy}`, '--allowed-mcp-server-names=none', '--extensions=none'];
@@ -44,7 +43,6 @@ export const gemini: Driver = {
         link.endInput();
         return talkToGemini(gemini, request, link);
       },
-      cleanUp: () => rmSync(folder, { recursive: true, force: true }),
     };
   },
 };

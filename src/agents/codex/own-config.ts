@@ -10,12 +10,17 @@ import { codexHome } from './rollout.js';
 
 const servers = z.array(z.object({ name: z.string() }));
 
-/** Codex has no switch for all of its MCP servers, so each must be named. It is asked only if a file mentions any. */
-export async function mcpServerNames({ command, cwd, env }: Request, settings: string[]): Promise<string[]> {
+/** Whether any of the files that Codex may take its settings from has this key. */
+export function configMentions(key: string, { cwd, env }: Request): boolean {
   const folders = [codexHome(env), '/etc/codex', ...ancestors(cwd).map((folder) => join(folder, '.codex'))];
   const files = folders.flatMap((folder) => [join(folder, 'config.toml'), join(folder, 'managed_config.toml')]);
-  if (!files.some((file) => ifReadable(() => readFileSync(file, 'utf8'))?.includes('mcp_servers'))) return [];
+  return files.some((file) => ifReadable(() => readFileSync(file, 'utf8'))?.includes(key));
+}
 
+/** Codex has no switch for all of its MCP servers, so each must be named. It is asked only if a file mentions any. */
+export async function mcpServerNames(request: Request, settings: string[]): Promise<string[]> {
+  if (!configMentions('mcp_servers', request)) return [];
+  const { command, cwd, env } = request;
   const [file, ...args] = command;
   const { stdout, stderr } = await execa(file, [...args, ...settings, 'mcp', 'list', '--json'], {
     cwd,
