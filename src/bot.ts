@@ -1,4 +1,5 @@
 import type { Logger } from 'pino';
+import { startCostNotices } from './chat/cost-notices.js';
 import { ChatLink } from './chat/link.js';
 import type { ChatPlatform } from './chat/platform.js';
 import { postChanges } from './chat/posts.js';
@@ -6,7 +7,11 @@ import { type Clock, SECOND, systemClock } from './clock.js';
 import type { Config } from './config/config.js';
 import { type Core, openCore } from './core.js';
 import { Executor } from './executor/executor.js';
+import { fallBackAutomatically } from './executor/fallback.js';
 import { startRetention } from './jobs/retention.js';
+import { withdrawQuestionsOfEndedAttempts } from './questions/decide.js';
+import { runPanels } from './reviews/panel.js';
+import { startScheduler } from './schedules/scheduler.js';
 
 export interface Bot {
   core: Core;
@@ -24,18 +29,19 @@ const FLUSH_AT_LEAST_MS = SECOND;
 export function startBot(config: Config, parts: { log: Logger; platforms: ChatPlatform[]; clock?: Clock }): Bot {
   const { log, platforms, clock = systemClock } = parts;
   const core = openCore(config, clock, log);
-  postChanges(
-    core,
-    platforms.map(({ name }) => name),
-  );
+  const names = platforms.map(({ name }) => name);
+  postChanges(core, names);
+  withdrawQuestionsOfEndedAttempts(core);
+  fallBackAutomatically(core);
+  runPanels(core);
   const executor = new Executor(core);
   const links = platforms.map((platform) => new ChatLink(core, platform));
   core.store.outbox.onWork = (name) => links.find((link) => link.platform.name === name)?.sendQueued();
-  const stopRetention = startRetention(core);
+  const timers = [startRetention(core), startCostNotices(core, names), startScheduler(core, links)];
 
   const stop = async (): Promise<void> => {
     const began = clock.now();
-    stopRetention();
+    for (const stopTimer of timers) stopTimer();
     await Promise.all([...links.map((link) => link.stopListening()), executor.stop()]);
     const deadline = Math.max(began + FLUSH_AT_MOST_MS, clock.now() + FLUSH_AT_LEAST_MS);
     await Promise.all(links.map((link) => link.flush(deadline)));

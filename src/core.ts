@@ -7,6 +7,7 @@ import type { JobRecord } from './jobs/record.js';
 import { createMask } from './secrets.js';
 import type { Hold } from './store/holds.js';
 import { JobLogs } from './store/job-logs.js';
+import type { Asked } from './store/questions.js';
 import { openStore, type Store } from './store/store.js';
 
 export interface JobChanged {
@@ -15,6 +16,22 @@ export interface JobChanged {
   job: JobRecord;
   /** The whole answer, on the change that ends a job. */
   answer: string | null;
+}
+
+export interface QuestionChanged {
+  asked: Asked;
+  job: JobRecord;
+  isNew: boolean;
+}
+
+interface Changes {
+  job: [JobChanged];
+  /** The same, once everyone has heard of it: for listeners that change jobs in turn. */
+  consequences: [JobChanged];
+  hold: [Hold];
+  question: [QuestionChanged];
+  /** An attempt of this job has been entered in the ledger. */
+  spent: [JobRecord];
 }
 
 /** What every part of Errand works on. */
@@ -26,7 +43,7 @@ export interface Core {
   store: Store;
   logs: JobLogs;
   /** Emitted inside the transaction, so that the rows which a listener writes stand or fall with the change. */
-  changes: EventEmitter<{ job: [JobChanged]; hold: [Hold] }>;
+  changes: EventEmitter<Changes>;
   /** Emitted after the commit. */
   events: JobEvents;
   /** The latest step of each running job. It changes too often to be worth storing. */
@@ -38,5 +55,7 @@ export function openCore(config: Config, clock: Clock, log: Logger): Core {
   const store = openStore(config.home, log);
   const events = new JobEvents(log);
   const logs = new JobLogs(config.home, { clock, mask, events });
-  return { config, clock, log, mask, store, logs, events, changes: new EventEmitter(), steps: new Map() };
+  // Each open question listens, so there is no number at which listeners mean a leak.
+  const changes = new EventEmitter<Changes>().setMaxListeners(0);
+  return { config, clock, log, mask, store, logs, events, changes, steps: new Map() };
 }

@@ -4,7 +4,7 @@ import { startBot } from '../../src/bot.js';
 import type { Config } from '../../src/config/config.js';
 import { loadConfig } from '../../src/config/load.js';
 import { configWarnings } from '../../src/config/warnings.js';
-import { howToGetAnAgent, isInstalled } from '../../src/jobs/resolve.js';
+import { howToGetAnAgent, installedAgents } from '../../src/jobs/resolve/agents.js';
 import { createLog } from '../../src/log.js';
 import { createMask } from '../../src/secrets.js';
 import { readableLog } from '../terminal/readable-log.js';
@@ -54,7 +54,7 @@ export async function start(options: StartOptions): Promise<never> {
 
 function report(config: Config, log: Logger): void {
   log.info(`Errand is running. Its state is in ${config.home}.`);
-  const agents = Object.values(config.agents).filter((agent) => isInstalled(config, agent));
+  const agents = installedAgents(config);
   for (const agent of agents) {
     log.info(
       `The agent ${agent.name} bills ${billingOf(agent, config) === 'api_key' ? 'an API key' : 'its own login'}.`,

@@ -18,9 +18,12 @@ export async function identify(config: Config, platform: ChatPlatform, { user, p
     : listed(config.allow, [])
       ? config.admins
       : [...config.admins, ...config.allow];
-  const sender = await platform.describe(user, place.channel, deciding);
-  const admin = platform.name === 'terminal' || listed(config.admins, sender.groups);
-  return { ...sender, actor: admin || listed(config.allow, sender.groups) ? { user, admin } : null };
+  const approvers = Object.values(config.projects).flatMap((project) => project.approvers);
+  const sender = await platform.describe(user, place.channel, [...deciding, ...approvers]);
+  const { groups } = sender;
+  const operator = platform.name === 'terminal';
+  const admin = operator || listed(config.admins, groups);
+  return { ...sender, actor: admin || listed(config.allow, groups) ? { user, admin, operator, groups } : null };
 }
 
 export function refusalOf(config: Config, user: string): Message {

@@ -1,27 +1,55 @@
 import type { Core } from '../core.js';
 import { Refusal } from '../errors.js';
-import { alreadySucceeded, type Control, cancelJob, confirmJob, resumeJob, retryJob } from '../jobs/controls.js';
+import { continueWithFallback } from '../executor/fallback.js';
+import { type Control, cancelJob, confirmJob, resumeJob, retryJob, runAnyway } from '../jobs/controls.js';
+import { alreadySucceeded, openPullRequest } from '../jobs/successors.js';
+import { answerQuestion } from '../questions/decide.js';
 import type { Caller, Reply } from './command.js';
+import { forkIntoThread } from './commands/fork.js';
+import { SCHEDULE_BUTTONS } from './commands/schedules.js';
 import { receipt } from './views/receipt.js';
 
-const CONTROLS = new Map<string, Control>([
-  ['cancel', cancelJob],
-  ['confirm', confirmJob],
-  ['resume', resumeJob],
-  ['retry', retryJob],
-]);
+/** Gets the parts of the action that follow its verb. */
+export type ButtonHandler = (core: Core, parts: string[], caller: Caller) => Reply;
 
-/** A card's button is `verb:job`. It holds no state, so it works after a restart. */
+const BUTTONS = new Map<string, ButtonHandler>(
+  Object.entries({
+    cancel: onJob(cancelJob),
+    confirm: onJob(confirmJob),
+    resume: onJob(once(resumeJob)),
+    retry: onJob(once(retryJob)),
+    anyway: onJob(once(runAnyway)),
+    fallback: onJob(continueWithFallback),
+    fork: onJob((core, job, { actor }) => forkIntoThread(core, job, {}, actor)),
+    pr: onJob(openPullRequest),
+    answer: (core, [id = '', reply = ''], { actor }) => receipt(answerQuestion(core, id, reply, actor)),
+    ...SCHEDULE_BUTTONS,
+  } satisfies Record<string, ButtonHandler>),
+);
+
+const expired = (): Refusal =>
+  new Refusal('not_found', 'That button has expired, because its job is no longer kept. Send the request again.');
+
+/** A button's action is `verb:id`. It holds no state, so it works after a restart. */
 export function pressButton(core: Core, action: string, caller: Caller): Reply {
-  const [verb = '', id = ''] = action.split(':');
-  const control = CONTROLS.get(verb);
-  const job = control && core.store.jobs.find(id);
-  if (!job)
-    throw new Refusal(
-      'not_found',
-      'That button has expired, because its job is no longer kept. Send the request again.',
-    );
-  // The second of two clicks must not start a second job, even if the first is already over.
-  if (job.state.successor) throw alreadySucceeded(job);
-  return receipt(control(core, job, caller));
+  const [verb = '', ...parts] = action.split(':');
+  const handler = BUTTONS.get(verb);
+  if (!handler) throw expired();
+  return handler(core, parts, caller);
+}
+
+function onJob(control: Control): ButtonHandler {
+  return (core, [id = ''], caller) => {
+    const job = core.store.jobs.find(id);
+    if (!job) throw expired();
+    return receipt(control(core, job, caller));
+  };
+}
+
+/** The second of two clicks must not start a second job, even if the first is already over. */
+function once(control: Control): Control {
+  return (core, job, by) => {
+    if (job.state.successor) throw alreadySucceeded(job);
+    return control(core, job, by);
+  };
 }

@@ -48,4 +48,7 @@ export interface Reply {
   message: Message;
   /** The job that the request made or acted on, whose card shows the result. */
   job?: JobRecord;
+  file?: { name: string; path: string };
+  /** The same as the message, for a program. */
+  data?: unknown;
 }

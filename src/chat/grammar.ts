@@ -2,7 +2,7 @@ import { Refusal } from '../errors.js';
 import type { JobOptions, Submission } from '../jobs/submission.js';
 import { closest } from '../spelling.js';
 import type { ChatCommand, ReadContext, Reading } from './command.js';
-import { COMMANDS } from './commands/index.js';
+import { commandsOf } from './commands/index.js';
 import { takeOptions } from './options.js';
 import { withoutFiller, wordsOf } from './words.js';
 
@@ -32,13 +32,13 @@ export function readRequest(request: string, setting: Setting, inherited: JobOpt
   const context: ReadContext = {
     ...setting,
     options,
-    commands: COMMANDS,
+    commands: commandsOf(setting.config),
     readRequest: (inner) => readRequest(inner, setting, options),
   };
 
-  const [head, word = ''] = /^([a-z]+)(?:\s+|[.!?]*$)/i.exec(text) ?? [''];
+  const [head, word = ''] = /^([a-z][a-z\d-]*)(?:\s+|[.!?]*$)/i.exec(text) ?? [''];
   const rest = text.slice(head.length);
-  const command = COMMANDS.find(({ name }) => name === word.toLowerCase());
+  const command = context.commands.find(({ name }) => name === word.toLowerCase());
   const reading = command ? command.read(rest, context) : readSlip(word, rest, context);
   if (reading?.kind === 'near_miss') return { ...(taken.text && { asPrompt }), ...reading };
   return reading ?? { kind: 'job', submission: asPrompt };
@@ -51,9 +51,9 @@ function readSlip(word: string, rest: string, context: ReadContext): Reading | n
     EXPECTED.get(word.toLowerCase()) ??
     closest(
       word,
-      COMMANDS.filter(canBeMistyped).map(({ name }) => name),
+      context.commands.filter(canBeMistyped).map(({ name }) => name),
     );
-  const meant = COMMANDS.find((command) => command.name === name)?.read(rest, context);
+  const meant = context.commands.find((command) => command.name === name)?.read(rest, context);
   // "list files" and "log requests" are prompts, though "jobs files" and "logs requests" would be slips.
   if (!meant || (meant.kind === 'near_miss' && withoutFiller(wordsOf(rest) ?? []).length > 0)) return null;
   const corrected = meant.kind === 'near_miss' ? name : `${name} ${rest}`.trim();

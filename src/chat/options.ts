@@ -8,6 +8,7 @@ import type { ArgumentKind, ArgumentSummary } from './platform.js';
 interface Option {
   description: string;
   kind?: ArgumentKind;
+  forReview?: boolean;
   read(value: string): JobOptions;
 }
 
@@ -26,15 +27,18 @@ const OPTIONS = new Map<string, Option>(
     task: { description: 'A label to find the job by', read: (taskId) => ({ taskId }) },
     max_turns: { description: 'The most turns that the agent may take', read: readMaxTurns },
     budget: { description: 'The most that the job may cost, in US dollars', read: readBudget },
+    agents: { description: 'Who reviews, with commas between', forReview: true, read: readReviewers },
+    fix: { description: 'yes: fix the findings and review again', forReview: true, read: readFix },
   } satisfies Record<string, Option>),
 );
 
-export const OPTION_SUMMARIES: ArgumentSummary[] = [...OPTIONS].map(([name, { description, kind = 'text' }]) => ({
-  name,
-  description,
-  kind,
-  required: false,
-}));
+const summaries = (review: boolean): ArgumentSummary[] =>
+  [...OPTIONS]
+    .filter(([, { forReview = false }]) => forReview === review)
+    .map(([name, { description, kind = 'text' }]) => ({ name, description, kind, required: false }));
+
+export const OPTION_SUMMARIES = summaries(false);
+export const REVIEW_OPTION_SUMMARIES = summaries(true);
 
 // Phone keyboards turn quotes into curly ones and two hyphens into a dash.
 const VALUE = `"[^"\\n]*"|“[^”\\n]*”|'[^'\\n]*'|‘[^’\\n]*’|\\S+`;
@@ -97,4 +101,15 @@ function readBudget(value: string): JobOptions {
   const budgetUsd = Number(/^\$?(\d{1,9}(\.\d+)?|\.\d+)$/.exec(value)?.[1]);
   if (budgetUsd > 0) return { budgetUsd };
   throw new Refusal('invalid', `"${value}" is not a budget. Write it in US dollars, such as budget=2.50.`);
+}
+
+function readReviewers(value: string): JobOptions {
+  const reviewers = value.split(/[\s,]+/).filter(Boolean);
+  if (reviewers.length > 0 && !value.endsWith(',')) return { reviewers };
+  throw new Refusal('invalid', 'Name the reviewers with no spaces, such as agents=claude,codex.');
+}
+
+function readFix(value: string): JobOptions {
+  if (/^(yes|true|on|no|false|off)$/i.test(value)) return { fix: /^(yes|true|on)$/i.test(value) };
+  throw new Refusal('invalid', `"${value}" is neither yes nor no. Write fix=yes.`);
 }

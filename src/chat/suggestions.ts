@@ -2,7 +2,7 @@ import { usageOf } from '../agents/command.js';
 import { PERMISSIONS } from '../config/config.js';
 import type { Core } from '../core.js';
 import { shortId } from '../jobs/ids.js';
-import { isInstalled } from '../jobs/resolve.js';
+import { installedAgents } from '../jobs/resolve/agents.js';
 import type { ArgumentKind, Suggestion } from './platform.js';
 import { requestOf } from './views/job-parts.js';
 
@@ -20,7 +20,7 @@ function candidates({ config, store, mask }: Core, kind: ArgumentKind, audiences
   const plain = (value: string): Suggestion => ({ label: value, value });
   switch (kind) {
     case 'agent':
-      return Object.values(config.agents).flatMap((agent) => (isInstalled(config, agent) ? plain(agent.name) : []));
+      return installedAgents(config).map(({ name }) => plain(name));
     case 'project':
       return Object.keys(config.projects).map(plain);
     case 'permissions':

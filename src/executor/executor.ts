@@ -3,14 +3,16 @@ import { SECOND } from '../clock.js';
 import type { Core } from '../core.js';
 import { changeJob } from '../jobs/lifecycle.js';
 import type { JobRecord } from '../jobs/record.js';
+import { askPeople } from '../questions/ask.js';
+import { runInWorkspace } from '../workspaces/run-in-workspace.js';
+import type { Run } from './attempt.js';
 import { type Begun, beginAttempt } from './begin.js';
 import { type Entry, entryOf, plan } from './queue.js';
 import { Recorder } from './recorder.js';
 import { recoverInterrupted } from './recovery.js';
-import { runAttempt } from './run-attempt.js';
 import { waitOut, wakeUp } from './waiting.js';
 
-interface Run {
+interface Running {
   controller: AbortController;
   isCommand: boolean;
   ended: Promise<void>;
@@ -22,7 +24,7 @@ const STORE_RETRY_MS = 2 * SECOND;
 export class Executor {
   /** A copy of the queue's rows, in order, so that planning reads no prompts. Only commits change it. */
   readonly #queue = new Map<string, Entry>();
-  readonly #runs = new Map<string, Run>();
+  readonly #runs = new Map<string, Running>();
   readonly #lastTurn = new Map<string, number>();
   #turns = 0;
   #phase: 'recovering' | 'running' | 'stopping' = 'recovering';
@@ -101,32 +103,38 @@ export class Executor {
     const conditions = { now, concurrency: config.concurrency, holds: store.holds.all(), lastTurn: this.#lastTurn };
     const { start, hold, wait } = plan([...this.#queue.values()], conditions);
     for (const entry of start) {
-      this.#launch(beginAttempt(core, entry.id));
+      const begun = beginAttempt(core, entry.id);
+      if (begun) this.#launch(begun);
       this.#lastTurn.set(entry.user, ++this.#turns);
     }
     if (hold.length + wait.length === 0) return;
     store.transaction(() => {
       for (const [{ id }, waitingFor] of wait) changeJob(core, id, { state: { waitingFor } });
-      for (const [{ id }, held] of hold) {
-        changeJob(core, id, waitOut(held, store.jobs.require(id).state, { now, autoResume: config.autoResume }));
+      for (const [{ id, agent }, held] of hold) {
+        const job = store.jobs.require(id);
+        // Holding one job may hand it, with its follow-ups, to another agent.
+        if (job.agent === agent) changeJob(core, id, waitOut(held, job.state, { now, autoResume: config.autoResume }));
       }
     });
   }
 
   #launch(begun: Begun): void {
     const controller = new AbortController();
-    const { id, request } = begun.job;
-    this.#runs.set(id, { controller, isCommand: request.command !== null, ended: this.#run(begun, controller) });
+    const { id, agent } = begun.job;
+    this.#runs.set(id, { controller, isCommand: agent === null, ended: this.#run(begun, controller) });
     // A subscriber may have cancelled it on hearing that it runs.
     if (this.core.store.jobs.require(id).state.cancel) controller.abort();
   }
 
   async #run(begun: Begun, controller: AbortController): Promise<void> {
     const recorder = new Recorder(this.core, begun, () => controller.abort());
-    const onEvent = recorder.record.bind(recorder);
-    const outcome = recorder.close(
-      await runAttempt(begun.attempt, this.core.config, { signal: controller.signal, onEvent }),
-    );
+    const { job, attempt } = begun;
+    const run: Run = { signal: controller.signal, onEvent: (event) => recorder.record(event) };
+    // With no thread and nobody at the dashboard, a question could only wait to be refused.
+    if (job.thread_id !== null || job.trigger_type === 'web') {
+      run.ask = (question, signal) => recorder.whileWaiting(askPeople(this.core, job.id, question, signal));
+    }
+    const outcome = recorder.close(await runInWorkspace(attempt, this.core.config, run));
     await this.#untilStored(() => {
       recorder.finish(outcome);
       this.#runs.delete(begun.job.id);
@@ -153,6 +161,9 @@ function affectsQueue(before: JobRecord | null, job: JobRecord): boolean {
     before.position !== job.position ||
     before.wake_at !== job.wake_at ||
     before.thread_id !== job.thread_id ||
+    before.agent !== job.agent ||
+    // A fork leaves the original's line once it has a session of its own.
+    (job.request.forkOfSession !== null && before.session_id !== job.session_id) ||
     // Progress lifts a hold, which other jobs may have been waiting to hear.
     before.state.limitedSince !== job.state.limitedSince ||
     before.state.progressed !== job.state.progressed

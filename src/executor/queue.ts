@@ -14,6 +14,8 @@ export interface Entry extends Demand {
   lines: string[];
   /** Jobs that share this never run at once, but one that must wait for another reason holds nobody up. */
   lock: { key: string; wait: Wait } | null;
+  /** A review by several agents takes no slot itself, or it could shut out its own reviewers. */
+  takesSlot: boolean;
   backingOff: boolean;
   skipHold: boolean;
   runningSince: number | null;
@@ -44,15 +46,21 @@ export function entryOf(job: JobRecord, config: Config): Entry | null {
     status: job.status,
     position: job.position,
     user: job.user ?? job.trigger_type,
-    lines: [job.thread_id && `thread ${job.thread_id}`, job.session_id && `session ${job.session_id}`].filter(
-      (line) => typeof line === 'string',
-    ),
+    lines: linesOf(job),
+    takesSlot: job.request.panel === null,
     lock: lockOf(job, config),
     backingOff: job.status === 'pending' && job.wake_at !== null,
     skipHold: job.state.skipHold,
     runningSince: job.state.runningSince,
     waitingFor: job.state.waitingFor,
   };
+}
+
+function linesOf({ thread_id, session_id, request }: JobRecord): string[] {
+  // A review holds its thread's line for its members, who run side by side.
+  const thread = request.memberOf === null ? thread_id : null;
+  const session = session_id ?? request.forkOfSession;
+  return [...(thread === null ? [] : [`thread ${thread}`]), ...(session === null ? [] : [`session ${session}`])];
 }
 
 function lockOf({ request, project }: JobRecord, config: Config): Entry['lock'] {
@@ -62,7 +70,8 @@ function lockOf({ request, project }: JobRecord, config: Config): Entry['lock'] 
   }
   if (request.permissions === 'read') return null;
   // By path, since two projects may name one folder.
-  return { key: `folder ${config.projects[project]?.path ?? project}`, wait: { for: 'folder' } };
+  const folder = request.workspace?.name ?? config.projects[project]?.path ?? project;
+  return { key: `folder ${folder}`, wait: { for: 'folder' } };
 }
 
 /** Decides which jobs start now, and what each of the others waits for. `entries` are in queue order. */
@@ -72,8 +81,9 @@ export function plan(entries: Entry[], conditions: Conditions): Plan {
   const wait = (entry: Entry, reason: Wait): void => {
     if (!sameWait(entry.waitingFor, reason)) result.wait.push([entry, reason]);
   };
-  const running = entries.filter((entry) => entry.status === 'running');
-  const lastInLine = new Map(running.flatMap(({ id, lines }) => lines.map((line) => [line, id] as const)));
+  const started = entries.filter((entry) => entry.status === 'running');
+  const running = started.filter((entry) => entry.takesSlot);
+  const lastInLine = new Map(started.flatMap(({ id, lines }) => lines.map((line) => [line, id] as const)));
 
   const ready: Entry[] = [];
   for (const entry of entries) {
@@ -87,7 +97,8 @@ export function plan(entries: Entry[], conditions: Conditions): Plan {
     const hold = entry.skipHold || holds.length === 0 ? undefined : holdOn(holds, entry, now);
     if (hold) result.hold.push([entry, hold]);
     else if (ahead) wait(entry, { for: 'job', id: ahead });
-    else ready.push(entry);
+    else if (entry.takesSlot) ready.push(entry);
+    else result.start.push(entry);
   }
 
   const unproven = holds.filter((hold) => !hold.stated && !hold.lifted);

@@ -1,6 +1,9 @@
 import { SECOND } from '../clock.js';
 import type { Core } from '../core.js';
+import { explainBudgetStop } from '../costs/budgets.js';
+import { type PricedUsage, priceUsage } from '../costs/pricing.js';
 import { messageOf } from '../errors.js';
+import { handDown } from '../jobs/heirs.js';
 import type { LogEntry } from '../jobs/job.js';
 import { changeJob, type JobChange } from '../jobs/lifecycle.js';
 import type { LogWriter } from '../store/job-logs.js';
@@ -14,7 +17,10 @@ export class Recorder {
   #writer: LogWriter | null = null;
   #flush: NodeJS.Immediate | null = null;
   #sessionId: string | null;
+  #model: string | null;
   #progressed = false;
+  #overBudget = false;
+  readonly #waiting = { questions: 0, since: 0, totalMs: 0 };
   #lastWords = '';
   #usage: { usage: Usage; meter: Meter | null } | null = null;
   #usageTimer: NodeJS.Timeout | null = null;
@@ -27,6 +33,7 @@ export class Recorder {
     private readonly abort: () => void,
   ) {
     this.#sessionId = begun.job.session_id;
+    this.#model = begun.job.model;
     this.#guard(() => {
       this.#writer = core.logs.open(begun.job.id);
     });
@@ -34,6 +41,21 @@ export class Recorder {
 
   record(event: AttemptEvent): void {
     if (this.#fault === null) this.#guard(() => this.#record(event));
+  }
+
+  /** Keeps the wait for a person's answer out of the job's running time. */
+  async whileWaiting<Result>(answer: Promise<Result>): Promise<Result> {
+    const { clock, store } = this.core;
+    const waiting = this.#waiting;
+    if (waiting.questions++ === 0) waiting.since = clock.now();
+    try {
+      return await answer;
+    } finally {
+      if (--waiting.questions === 0) {
+        waiting.totalMs += clock.now() - waiting.since;
+        this.#guard(() => store.attempts.setWaited(this.begun.attempt.id, waiting.totalMs));
+      }
+    }
   }
 
   /** Ends the log. Returns the outcome as it is to be stored: masked, and a failure if recording failed. */
@@ -53,7 +75,8 @@ export class Recorder {
       error: outcome.error && mask(outcome.error),
       denied: outcome.denied.map(mask),
     };
-    if (this.#fault === null) return masked;
+    if (this.#fault === null)
+      return this.#overBudget && masked.reason === 'stopped' ? { ...masked, reason: 'budget' } : masked;
     const error = `Errand could not record this job (${this.#fault}). Free some disk space or make ${config.home} writable, then try again.`;
     return { ...masked, reason: 'error', error, setback: null };
   }
@@ -64,27 +87,25 @@ export class Recorder {
     const { store, clock, config } = core;
     const { attempt, startedAt, forced } = this.begun;
     const { id } = this.begun.job;
-    const resumed = attempt.work.kind === 'agent' ? (attempt.work.session?.id ?? null) : null;
-    const sessionId = outcome.sessionLost ? null : (outcome.sessionId ?? resumed);
+    const sessionId = outcome.sessionLost ? null : (outcome.sessionId ?? this.begun.job.session_id);
     store.transaction(() => {
       const now = clock.now();
-      this.#storeUsage(outcome, sessionId);
+      const { notional } = this.#storeUsage(outcome, sessionId);
       store.attempts.close(attempt.id, Math.max(now, startedAt));
-      const job = store.jobs.require(id);
+      const totals = store.attempts.totals([id]);
+      const job = { ...store.jobs.require(id), ...totals };
       const limit = outcome.setback?.kind === 'transient' ? null : outcome.setback;
       const hold = limit && job.agent !== null ? placeHold(core, job.agent, job.request.model, limit) : null;
       if (outcome.reason === 'success' && !this.#progressed) liftHolds(core, job, startedAt);
       // Progress clears `limitedSince`, so where it is still set this attempt got nowhere.
       const fruitless = !forced && limit?.kind === 'limit' && job.state.limitedSince !== null;
-      const change = settle(job, outcome, {
-        now,
-        autoResume: config.autoResume,
-        hold,
-        fruitless,
-        forced,
-        jitter: Math.random(),
-      });
-      this.#changeWithSession(sessionId, { ...store.attempts.totals(id), ...change });
+      const circumstances = { now, autoResume: config.autoResume, hold, fruitless, forced, jitter: Math.random() };
+      const error = outcome.reason === 'budget' ? explainBudgetStop(core, job) : outcome.error;
+      const change = settle(job, { ...outcome, error }, circumstances);
+      // Only the outcome knows for sure: a CLI may drop a prompt that the model had begun to answer.
+      const promptKept = sessionId !== null && (this.begun.job.state.promptKept || outcome.promptKept);
+      this.#changeWithSession(sessionId, { ...totals, ...change, state: { notional, promptKept, ...change.state } });
+      core.changes.emit('spent', job);
     });
   }
 
@@ -101,9 +122,10 @@ export class Recorder {
         break;
       case 'session':
         this.#sessionId = event.id;
+        this.#model = event.model ?? this.#model;
         store.transaction(() => {
-          if (event.model) store.attempts.setModel(attempt.id, event.model);
-          this.#changeWithSession(event.id, { model: event.model ?? job.model });
+          store.attempts.setSession(attempt.id, event.id, event.model);
+          this.#changeWithSession(event.id, { model: this.#model });
         });
         break;
       case 'progress':
@@ -117,6 +139,7 @@ export class Recorder {
         break;
       case 'usage':
         this.#usage = event;
+        this.#keepToBudget(event.usage);
         // Only a crash needs these figures, so once a second is often enough.
         this.#usageTimer ??= setTimeout(() => {
           this.#usageTimer = null;
@@ -139,22 +162,32 @@ export class Recorder {
     });
   }
 
-  #storeUsage({ usage, meter }: { usage: Usage; meter: Meter | null }, sessionId: string | null): void {
-    const { attempts } = this.core.store;
-    attempts.setUsage(this.begun.attempt.id, usage);
-    if (meter && sessionId !== null) attempts.setMeter(sessionId, meter);
+  #priced(usage: Usage): PricedUsage {
+    return priceUsage(this.core.config, { agent: this.begun.job.agent, model: this.#model }, usage);
   }
 
-  /** Follow-ups may have been queued before this job had a session, so they are given it too. */
-  #changeWithSession(sessionId: string | null, change: JobChange): void {
-    const { core } = this;
-    const heirs = [changeJob(core, this.begun.job.id, { ...change, session_id: sessionId })];
-    for (const parent of heirs) {
-      for (const child of core.store.jobs.children(parent.id)) {
-        const follows = child.request.session === 'parent' && child.attempts === 0 && child.session_id !== sessionId;
-        if (follows) heirs.push(changeJob(core, child.id, { session_id: sessionId }));
-      }
-    }
+  /** A CLI that states its own cost keeps its own cap. The others are stopped here. */
+  #keepToBudget(usage: Usage): void {
+    const { work } = this.begun.attempt;
+    if (work.kind !== 'agent' || work.budgetUsd === null || usage.costUsd !== null) return;
+    if ((this.#priced(usage).costUsd ?? 0) < work.budgetUsd) return;
+    this.#overBudget = true;
+    this.abort();
+  }
+
+  #storeUsage({ usage, meter }: { usage: Usage; meter: Meter | null }, sessionId: string | null): PricedUsage {
+    const { attempts } = this.core.store;
+    const priced = this.#priced(usage);
+    attempts.setUsage(this.begun.attempt.id, priced);
+    if (meter && sessionId !== null) attempts.setMeter(sessionId, meter);
+    return priced;
+  }
+
+  /** The follow-ups go first, since the change may have consequences for them. */
+  #changeWithSession(session_id: string | null, change: JobChange): void {
+    const { id } = this.begun.job;
+    handDown(this.core, id, (heir) => (heir.session_id === session_id ? null : { session_id }));
+    changeJob(this.core, id, { ...change, session_id });
   }
 
   #guard(work: () => void): void {

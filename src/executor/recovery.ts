@@ -25,7 +25,7 @@ function settleInterrupted(core: Core, attempt: OpenAttempt): void {
     const job = store.jobs.require(attempt.jobId);
     const output = lines.filter(({ type }) => type === 'assistant' || (type === 'error' && job.agent === null));
     const change = settleAfterCrash(job, output.map((line) => line.text).join(job.agent === null ? '\n' : '\n\n'));
-    changeJob(core, job.id, { ...store.attempts.totals(job.id), ...change });
+    changeJob(core, job.id, { ...store.attempts.totals([job.id]), ...change });
   });
 }
 

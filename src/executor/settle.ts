@@ -2,6 +2,7 @@ import { SECOND } from '../clock.js';
 import { iso } from '../jobs/job.js';
 import type { JobChange } from '../jobs/lifecycle.js';
 import type { JobRecord } from '../jobs/record.js';
+import { readVerdict } from '../reviews/verdict.js';
 import type { Hold } from '../store/holds.js';
 import { clipBytes, headline } from '../text.js';
 import type { Outcome } from './attempt.js';
@@ -27,9 +28,11 @@ export interface Circumstances {
 /** What the end of an attempt makes of its job. */
 export function settle(job: JobRecord, outcome: Outcome, circumstances: Circumstances): JobChange {
   const change = decide(job, outcome, circumstances);
-  const promptKept = !outcome.sessionLost && (job.state.promptKept || outcome.promptKept);
   const denied = [...new Set([...job.state.denied, ...outcome.denied])].slice(0, 20);
-  return { ...change, state: { promptKept, denied, sessionLost: outcome.sessionLost, ...change.state } };
+  const files = [...new Set([...job.state.files, ...outcome.files])];
+  const changes = outcome.changes ?? job.state.changes;
+  const verdict = job.type === 'review' ? readVerdict(outcome.answer) : null;
+  return { ...change, state: { denied, files, changes, verdict, sessionLost: outcome.sessionLost, ...change.state } };
 }
 
 function decide(job: JobRecord, outcome: Outcome, circumstances: Circumstances): JobChange {
@@ -46,7 +49,7 @@ function decide(job: JobRecord, outcome: Outcome, circumstances: Circumstances):
     return { ...ending, ...orphaned('Errand was stopped before this command finished.') };
   }
   // A session that never held more than this prompt is no loss: the prompt is sent again.
-  if (outcome.sessionLost && job.request.session === 'new' && !job.state.progressed) {
+  if (outcome.sessionLost && job.session_id !== null && job.request.session === 'new' && !job.state.progressed) {
     // The attempt never reached the model, so it has not used up a Resume either.
     return { status: 'pending', state: { sessionLost: false, skipHold: circumstances.forced } };
   }

@@ -1,3 +1,4 @@
+import type { Config } from '../config/config.js';
 import { Refusal } from '../errors.js';
 import type { JobRecord } from './record.js';
 
@@ -6,9 +7,20 @@ export interface Actor {
   /** Null for a program that holds the API token. */
   user: string | null;
   admin: boolean;
+  /** Runs the bot, or holds its API token. No list applies to them. */
+  operator?: boolean;
+  /** The user groups and roles, among those that the configuration names, that they are in. */
+  groups?: string[];
 }
 
-export function requireControl(actor: Actor, job: JobRecord, verb: string): void {
-  if (actor.admin || (actor.user !== null && actor.user === job.user)) return;
+export const OPERATOR: Actor = { user: null, admin: true, operator: true };
+
+/** A job that no person owns is for the admins, or for everyone where there are none. */
+export function mayControl(config: Config, actor: Actor, owner: string | null): boolean {
+  return actor.admin || (owner === null ? config.admins.length === 0 : actor.user === owner);
+}
+
+export function requireControl(config: Config, actor: Actor, job: JobRecord, verb: string): void {
+  if (mayControl(config, actor, job.user)) return;
   throw new Refusal('forbidden', `Only whoever asked for ${job.id}, or an admin, may ${verb} it. Ask one of them.`);
 }

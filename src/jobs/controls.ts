@@ -1,15 +1,19 @@
 import type { Core } from '../core.js';
 import { Refusal } from '../errors.js';
 import { type Actor, requireControl } from './actor.js';
-import type { Status, TriggerType } from './job.js';
+import { iso, type Status, type TriggerType } from './job.js';
 import { changeJob } from './lifecycle.js';
-import type { JobRecord, JobState } from './record.js';
-import { type Resolved, resolveCommand, resolvePrompt } from './resolve.js';
+import type { JobRecord } from './record.js';
 import { isFinal } from './status.js';
-import { acceptJob } from './submit.js';
+import { takeUpAgain } from './successors.js';
+
+export interface Controller {
+  actor: Actor;
+  trigger: TriggerType;
+}
 
 /** Each control returns the job that it leaves in charge, which for a final job is a new one. */
-export type Control = (core: Core, job: JobRecord, by: { actor: Actor; trigger: TriggerType }) => JobRecord;
+export type Control = (core: Core, job: JobRecord, by: Controller) => JobRecord;
 
 const STANDING: Record<Status, string> = {
   scheduled: 'is scheduled',
@@ -21,31 +25,38 @@ const STANDING: Record<Status, string> = {
   cancelled: 'was already cancelled',
 };
 
-const conflict = (job: JobRecord, advice: string): Refusal =>
+export const conflict = (job: JobRecord, advice: string): Refusal =>
   new Refusal('conflict', `${job.id} ${STANDING[job.status]}. ${advice}`);
 
-/** A running job is only marked here. It becomes `cancelled` once its last process has gone. */
+/** Cancelling any part of a review stops all of it. */
 export const cancelJob: Control = (core, job, { actor }) => {
-  requireControl(actor, job, 'cancel');
+  requireControl(core.config, actor, job, 'cancel');
   if (isFinal(job.status)) throw conflict(job, 'There is nothing to cancel.');
   if (job.state.cancel) throw new Refusal('conflict', `${job.id} is already being stopped.`);
-  const state = { cancel: { by: actor.user } };
-  return changeJob(
+  const { memberOf } = job.request;
+  stopJob(core, memberOf === null ? job : core.store.jobs.require(memberOf), actor.user);
+  return core.store.jobs.require(job.id);
+};
+
+/** A running job is only marked here. It becomes `cancelled` once its last process has gone. */
+export function stopJob(core: Core, job: JobRecord, by: string | null): void {
+  const state = { cancel: { by } };
+  changeJob(
     core,
     job.id,
     job.status === 'running' ? { state } : { status: 'cancelled', exit_reason: 'cancelled', state },
   );
-};
+}
 
 export const confirmJob: Control = (core, job, { actor }) => {
-  requireControl(actor, job, 'confirm');
+  requireControl(core.config, actor, job, 'confirm');
   if (!job.state.unconfirmed || isFinal(job.status)) throw conflict(job, 'There is nothing to confirm.');
   return changeJob(core, job.id, { state: { unconfirmed: false } });
 };
 
 /** Ends a wait at once, or carries on a stopped job's agent session in a new job. */
 export const resumeJob: Control = (core, job, by) => {
-  requireControl(by.actor, job, 'resume');
+  requireControl(core.config, by.actor, job, 'resume');
   if (job.status === 'scheduled') return changeJob(core, job.id, { status: 'pending' });
   if (job.status === 'rate_limited') return changeJob(core, job.id, { status: 'pending', state: { skipHold: true } });
   if (job.status === 'pending' && job.wake_at !== null) return changeJob(core, job.id, { wake_at: null });
@@ -56,48 +67,44 @@ export const resumeJob: Control = (core, job, by) => {
   if (!isFinal(job.status)) throw conflict(job, 'There is nothing to resume.');
   if (job.session_id === null)
     throw new Refusal('conflict', `${job.id} has no agent session to resume. Retry it instead.`);
-  const { promptKept, progressed } = job.state;
-  return succeed(core, job, by, job.session_id, { promptKept, progressed });
+  return takeUpAgain(core, job, by, { carryOn: true });
 };
 
 /** Asks the same again: afresh, unless the job was itself a turn in a longer conversation. */
 export const retryJob: Control = (core, job, by) => {
-  requireControl(by.actor, job, 'retry');
+  requireControl(core.config, by.actor, job, 'retry');
   if (!isFinal(job.status)) throw conflict(job, 'Only a job that has ended can be retried.');
-  return succeed(core, job, by, job.request.session === 'new' ? null : job.session_id, {});
+  return takeUpAgain(core, job, by, { carryOn: false });
 };
 
-function succeed(
+/** The job stays its owner's, and counts towards their spend. */
+export const runAnyway: Control = (core, job, by) => {
+  if (!by.actor.admin)
+    throw new Refusal('forbidden', 'Only an admin may run a job beyond its budget. Ask one, or wait until it renews.');
+  if (job.exit_reason !== 'budget') throw conflict(job, 'No budget has stopped it.');
+  const forOwner = { ...by, actor: { ...by.actor, user: job.user } };
+  return takeUpAgain(core, job, forOwner, { carryOn: job.session_id !== null, overBudget: true });
+};
+
+export function amendJob(
   core: Core,
   job: JobRecord,
-  by: Parameters<Control>[2],
-  sessionId: string | null,
-  state: Partial<JobState>,
+  { taskId, scheduledAt }: { taskId?: string | null; scheduledAt?: number },
 ): JobRecord {
-  const successor = job.state.successor === null ? null : core.store.jobs.find(job.state.successor);
-  if (successor && !isFinal(successor.status)) throw alreadySucceeded(job);
-  const actor = { ...by.actor, user: by.actor.user ?? job.user };
-  const resolved = { ...resolveAgain(core, job, actor), parent_id: job.id, session_id: sessionId };
-  // A resumed job keeps its kind of session, so that retrying it later still means starting over.
-  resolved.request.session = sessionId === null || job.request.session === 'new' ? 'new' : 'given';
-  const source = { trigger: by.trigger, actor, threadId: job.thread_id, audience: job.audience, project: null };
-  return core.store.transaction(() => {
-    const next = acceptJob(core, resolved, source, { taskId: job.task_id ?? undefined, state });
-    changeJob(core, job.id, { state: { successor: next.id } });
-    return next;
+  if (scheduledAt !== undefined && job.status !== 'scheduled')
+    throw conflict(job, 'Only a scheduled job can be moved to another time.');
+  return changeJob(core, job.id, {
+    ...(taskId !== undefined && { task_id: taskId }),
+    ...(scheduledAt !== undefined && { scheduled_at: iso(scheduledAt), wake_at: scheduledAt }),
   });
 }
 
-export const alreadySucceeded = (job: JobRecord): Refusal =>
-  new Refusal('conflict', `${job.id} was already taken up again, as ${job.state.successor}.`);
-
-/** The configuration may have changed since, so the request is checked as if it were new. */
-function resolveAgain(core: Core, job: JobRecord, actor: Actor): Resolved {
-  const { command, timeoutMs, maxTurns, budgetUsd } = job.request;
-  if (command) {
-    const work = { command: command.name, args: command.args };
-    return resolveCommand(core.config, work, { timeoutMs }, { actor, project: job.project });
-  }
-  const options = { timeoutMs, maxTurns: maxTurns ?? undefined, budgetUsd: budgetUsd ?? undefined };
-  return resolvePrompt(core.config, job.prompt, options, { conversation: { from: 'thread', job }, project: null });
+/** Deletes a job with its log and files. What it cost stays in the ledger. */
+export function purgeJob({ store, logs }: Core, job: JobRecord): void {
+  if (!isFinal(job.status)) throw conflict(job, 'Cancel it before you purge it.');
+  const review = job.request.memberOf === null ? null : store.jobs.find(job.request.memberOf);
+  if (review && !isFinal(review.status))
+    throw new Refusal('conflict', `${job.id} is part of ${review.id}. Wait until that has ended.`);
+  logs.remove(job.id);
+  store.transaction(() => store.retention.deleteJob(job.id));
 }

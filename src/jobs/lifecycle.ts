@@ -3,7 +3,7 @@ import { iso, type Status } from './job.js';
 import { type JobRecord, type JobState, publicJob } from './record.js';
 import { canBecome, isFinal } from './status.js';
 
-type Fixed = 'id' | 'trigger_type' | 'request' | 'created_at';
+type Fixed = 'id' | 'trigger_type' | 'created_at';
 type Derived = 'position' | 'updated_at' | 'started_at' | 'completed_at';
 
 export interface JobChange extends Partial<Omit<JobRecord, Fixed | Derived | 'state'>> {
@@ -38,7 +38,7 @@ export function changeJob(core: Core, id: string, change: JobChange): JobRecord 
   });
 }
 
-export function applyChange(before: JobRecord, { state, answer, ...fields }: JobChange, now: number): JobRecord {
+function applyChange(before: JobRecord, { state, answer, ...fields }: JobChange, now: number): JobRecord {
   const status = fields.status ?? before.status;
   const base = fields.status === undefined ? before : enter(before, status, now);
   return { ...base, ...fields, status, state: { ...base.state, ...state }, updated_at: iso(now) };
@@ -63,7 +63,8 @@ function withPosition(core: Core, job: JobRecord): JobRecord {
 }
 
 function publish(core: Core, before: JobRecord | null, job: JobRecord, answer: string | null): void {
-  core.changes.emit('job', { before, job, answer });
+  const changed = { before, job, answer };
+  core.changes.emit('job', changed);
   core.store.afterCommit(() => {
     const moved = before?.status !== job.status;
     const view = () => publicJob(job, core.mask);
@@ -75,6 +76,7 @@ function publish(core: Core, before: JobRecord | null, job: JobRecord, answer: s
     const final = FINAL_EVENTS[job.status];
     if (moved && final) core.events.emit(final, view);
   });
+  core.changes.emit('consequences', changed);
 }
 
 function logStatus(core: Core, job: JobRecord): void {

@@ -1,4 +1,6 @@
 import type { Permissions } from '../config/config.js';
+import type { AgentWork, Changes, Question, Workspace } from '../executor/attempt.js';
+import type { Verdict } from '../reviews/verdict.js';
 import type { Job } from './job.js';
 
 /** A job with the book-keeping that stays inside Errand. */
@@ -14,7 +16,7 @@ export interface JobRecord extends Job {
   state: JobState;
 }
 
-/** What was asked for, with the defaults of that moment filled in. It never changes. */
+/** What was asked for, with the defaults of that moment filled in. Only a handover to another agent changes it. */
 export interface JobRequest {
   command: { name: string; args: string[] } | null;
   /** The model asked for. `Job.model` is the one that the CLI then used. */
@@ -26,7 +28,53 @@ export interface JobRequest {
   budgetUsd: number | null;
   /** `parent` follows the parent's agent session, which may not exist yet when this job is accepted. */
   session: 'new' | 'parent' | 'given';
+  /** The session to branch from, until the job has one of its own. */
+  forkOfSession: string | null;
+  /** The level that a person asked for, which follow-ups keep. A type's ceiling they do not. */
+  chosenPermissions: Permissions | null;
+  /** `{prompt}` stands for the prompt, less the name of the routine. */
+  template: string;
+  routine: string | null;
+  /** The answer comes back as a file. */
+  report: boolean;
+  /** Quoted messages that go before the prompt. */
+  context: string | null;
+  attachments: AgentWork['attachments'];
+  workspace: Workspace | null;
+  pullRequest: { title: string; body: string } | null;
+  /** A review that runs no process itself, but starts a job for each reviewer. */
+  panel: { agents: string[]; fixer: string | null } | null;
+  /** The review that started this job. */
+  memberOf: string | null;
+  /** An admin chose Run anyway, so no budget applies. */
+  overBudget: boolean;
+  prefixHash: string | null;
 }
+
+/** Also fills in keys that a stored job is too old to have. */
+export const PLAIN_REQUEST: JobRequest = {
+  command: null,
+  model: null,
+  permissions: 'read',
+  timeoutMs: null,
+  idleTimeoutMs: null,
+  maxTurns: null,
+  budgetUsd: null,
+  session: 'new',
+  forkOfSession: null,
+  chosenPermissions: null,
+  template: '{prompt}',
+  routine: null,
+  report: false,
+  context: null,
+  attachments: [],
+  workspace: null,
+  pullRequest: null,
+  panel: null,
+  memberOf: null,
+  overBudget: false,
+  prefixHash: null,
+};
 
 export type Wait =
   | { for: 'job'; id: string }
@@ -62,6 +110,20 @@ export interface JobState {
   denied: string[];
   /** The job that Resume or Retry made from this one. */
   successor: string | null;
+  /** What kind of question it is waiting on. */
+  asking: Question['kind'] | null;
+  /** The agents that had this job before a fallback took over, and what the newcomer is told of their work. */
+  formerAgents: string[];
+  recap: string | null;
+  /** Its dollars are what the tokens would have cost, since the agent runs on a subscription. */
+  notional: boolean;
+  /** What the agent left for the thread, among the job's outgoing files. */
+  files: string[];
+  changes: Changes | null;
+  verdict: Verdict | null;
+  /** For a review by several agents: the round, and the jobs of its present step. */
+  round: number;
+  members: string[];
 }
 
 /** Also fills in keys that a stored job is too old to have. */
@@ -82,6 +144,15 @@ export const INITIAL_STATE: JobState = {
   crashRecoveries: 0,
   denied: [],
   successor: null,
+  asking: null,
+  formerAgents: [],
+  recap: null,
+  notional: false,
+  files: [],
+  changes: null,
+  verdict: null,
+  round: 0,
+  members: [],
 };
 
 /** The prompt is stored as typed, because the agent needs it so. Everything else was masked on its way in. */

@@ -1,7 +1,10 @@
 import { DAY, HOUR, SECOND } from '../clock.js';
 import type { Core } from '../core.js';
+import { removeIdleWorkspaces } from '../workspaces/clean-up.js';
+import { iso } from './job.js';
 
 const BATCH = 100;
+const WORKSPACE_IDLE_MS = 3 * DAY;
 // Catching up looks back a week, and must still recognise what it finds there.
 const SHORTEST_CHAT_MEMORY_MS = 8 * DAY;
 
@@ -12,6 +15,7 @@ export function startRetention(core: Core): () => void {
     try {
       more = deleteBatch(core);
       core.store.keepReserve();
+      if (!more) void removeWorkspaces(core);
     } catch (err) {
       core.log.error({ err }, 'Could not delete expired jobs');
     }
@@ -31,4 +35,18 @@ function deleteBatch({ store, logs, clock, config }: Core): boolean {
     const chatRows = store.retention.deleteChatRows(now - Math.max(config.retentionMs, SHORTEST_CHAT_MEMORY_MS), BATCH);
     return expired.length === BATCH || chatRows >= BATCH;
   });
+}
+
+/** Only what is merged and clean goes, and a thread that comes back to life gets its worktree again. */
+async function removeWorkspaces({ config, store, clock, log }: Core): Promise<void> {
+  const isInUse = (_project: string, name: string): boolean =>
+    store.jobs
+      .inWorkspace(name)
+      .some(({ completed_at }) => completed_at === null || completed_at > iso(clock.now() - WORKSPACE_IDLE_MS));
+  try {
+    const { removed, kept } = await removeIdleWorkspaces(config, isInUse);
+    if (removed.length + kept.length > 0) log.debug({ removed, kept }, 'Cleaned up worktrees');
+  } catch (err) {
+    log.warn({ err }, 'Could not clean up worktrees');
+  }
 }

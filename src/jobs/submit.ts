@@ -1,52 +1,75 @@
+import { linkSync, mkdirSync } from 'node:fs';
+import { join } from 'node:path';
 import type { Core } from '../core.js';
+import { refusalByBudget } from '../costs/budgets.js';
 import { Refusal } from '../errors.js';
+import { jobFiles } from '../store/job-files.js';
 import { requireControl } from './actor.js';
-import { isJobReference, newJobId } from './ids.js';
+import { isJobReference, newJobId, shortId } from './ids.js';
 import { iso, type TriggerType } from './job.js';
-import { createJob } from './lifecycle.js';
-import { INITIAL_STATE, type JobRecord, type JobState } from './record.js';
-import { type Conversation, type Resolved, resolveCommand, resolvePrompt } from './resolve.js';
+import { changeJob, createJob } from './lifecycle.js';
+import { INITIAL_STATE, type JobRecord, type JobRequest, type JobState } from './record.js';
+import { resolve } from './resolve/resolve.js';
+import type { Conversation, Resolved } from './resolve/resolved.js';
 import type { Source, Submission } from './submission.js';
 
 const MAX_WAITING = 10_000;
 const MAX_WAITING_PER_PERSON = 100;
 const CHAT_TRIGGERS: readonly TriggerType[] = ['slack', 'discord', 'chat'];
 
-/** Accepts a job, or throws a Refusal and stores nothing. */
-export function submitJob(core: Core, submission: Submission, source: Source): JobRecord {
-  const { work } = submission;
-  const resolved =
-    'command' in work
-      ? resolveCommand(core.config, work, submission, source)
-      : resolvePrompt(core.config, work.prompt, submission, {
-          conversation: conversationOf(core, submission, source),
-          project: source.project,
-        });
-  const switched = resolved.parent_id !== null && resolved.request.session === 'new' && submission.session !== 'new';
-  const note = switched ? 'A different agent or project, so this starts a new agent session.' : null;
-  return acceptJob(core, resolved, source, { ...submission, state: { note } });
+/** How a job that derives from another differs from what its submission alone would make. */
+export interface Lineage extends Partial<Pick<JobRecord, 'session_id' | 'parent_id' | 'forked_from'>> {
+  /** The job whose agent, project, model and workspace it takes. */
+  from: JobRecord;
+  request?: Partial<JobRequest> | ((workspaceName: string) => Partial<JobRequest>);
+  state?: Partial<JobState>;
 }
+
+/** Accepts a job, or throws a Refusal and stores nothing. */
+export function submitJob(core: Core, submission: Submission, source: Source, lineage?: Lineage): JobRecord {
+  const id = nextJobId(core);
+  const conversation: Conversation | null = lineage
+    ? { from: 'thread', job: lineage.from }
+    : conversationOf(core, submission, source);
+  const resolved = resolve(core.config, submission, { ...source, conversation, workspaceName: shortId(id) });
+  const { from, request, state, ...fields } = lineage ?? {
+    state: { note: noteOnSession(resolved, submission, conversation) },
+  };
+  const attachments = (submission.attachments ?? []).map(({ name }) => ({ jobId: id, name }));
+  const inherited = typeof request === 'function' ? request(shortId(id)) : request;
+  return core.store.transaction(() => {
+    const draft = { ...resolved, ...fields, request: { ...resolved.request, attachments, ...inherited } };
+    const job = acceptJob(core, id, draft, source, { ...submission, state });
+    keepAttachments(core, id, submission);
+    return job;
+  });
+}
+
+export const nextJobId = (core: Core): string =>
+  newJobId(core.clock.now(), (short) => core.store.jobs.find(short) !== null);
 
 export function acceptJob(
   core: Core,
-  { needsConfirmation, ...resolved }: Resolved,
+  id: string,
+  { needsConfirmation, ...resolved }: Resolved & { forked_from?: string | null },
   source: Source,
-  extra: Pick<Submission, 'scheduledAt' | 'taskId'> & { state: Partial<JobState> },
+  extra: Pick<Submission, 'scheduledAt' | 'schedule' | 'taskId' | 'correlationId'> & { state?: Partial<JobState> },
 ): JobRecord {
-  checkRoom(core, source);
+  // A review that was accepted may start its reviewers, however full the queue has become.
+  if (resolved.request.memberOf === null) checkRoom(core, source);
   const now = core.clock.now();
   const { scheduledAt = null } = extra;
-  return createJob(core, {
+  const job = createJob(core, {
+    forked_from: null,
     ...resolved,
-    id: newJobId(now, (short) => core.store.jobs.find(short) !== null),
+    id,
     status: scheduledAt === null ? 'pending' : 'scheduled',
     trigger_type: source.trigger,
     model: resolved.request.model,
     user: source.actor.user,
-    forked_from: null,
-    schedule: null,
+    schedule: extra.schedule ?? null,
     task_id: extra.taskId ?? null,
-    correlation_id: null,
+    correlation_id: extra.correlationId ?? (resolved.request.panel ? id : null),
     worker: null,
     attempts: 0,
     summary: null,
@@ -70,6 +93,25 @@ export function acceptJob(
     wake_at: scheduledAt,
     state: { ...INITIAL_STATE, unconfirmed: needsConfirmation, ...extra.state },
   });
+  // A scheduled job is checked when it starts: by then the budget may have renewed.
+  const error = job.status === 'pending' ? refusalByBudget(core, job) : null;
+  return error ? changeJob(core, id, { status: 'failed', exit_reason: 'budget', error }) : job;
+}
+
+function noteOnSession(
+  { agent, project }: Resolved,
+  { session }: Submission,
+  conversation: Conversation | null,
+): string | null {
+  const earlier = conversation?.job;
+  const switched = agent && earlier?.agent && (earlier.agent !== agent || earlier.project !== project);
+  return switched && session !== 'new' ? 'A different agent or project, so this starts a new agent session.' : null;
+}
+
+function keepAttachments({ config }: Core, id: string, { attachments = [] }: Submission): void {
+  const { incoming } = jobFiles(config.home, id);
+  if (attachments.length > 0) mkdirSync(incoming, { recursive: true });
+  for (const { name, path } of attachments) linkSync(path, join(incoming, name));
 }
 
 function conversationOf(core: Core, { session }: Submission, source: Source): Conversation | null {
@@ -80,12 +122,12 @@ function conversationOf(core: Core, { session }: Submission, source: Source): Co
   }
   if (!isJobReference(session)) {
     const job = jobs.firstOfSession(session);
-    if (job) requireControl(source.actor, job, 'continue');
+    if (job) requireControl(core.config, source.actor, job, 'continue');
     return { from: 'request', sessionId: session, job };
   }
   const job = jobs.find(session);
   if (!job) throw noSuchJob(session);
-  requireControl(source.actor, job, 'continue');
+  requireControl(core.config, source.actor, job, 'continue');
   if (job.session_id === null) {
     throw new Refusal('conflict', `${job.id} has no agent session to continue. Leave session out to start a new one.`);
   }

@@ -1,4 +1,5 @@
-import type { Meter, ProcessIdentity, Usage } from '../executor/attempt.js';
+import type { PricedUsage } from '../costs/pricing.js';
+import type { Meter, ProcessIdentity } from '../executor/attempt.js';
 import type { Job, Tokens } from '../jobs/job.js';
 import type { Sql } from './sql.js';
 
@@ -17,8 +18,8 @@ export class AttemptTable {
 
   open(id: string, jobId: string, now: number): void {
     this.sql.run(
-      `INSERT INTO attempts (id, job_id, type, agent, model, project, user, platform, channel, audience, started_at)
-       SELECT ?, jobs.id, type, agent, model, project, user, platform, channel, audience, ?
+      `INSERT INTO attempts (id, job_id, type, agent, model, project, user, platform, channel, audience, session_id, prefix_hash, started_at)
+       SELECT ?, jobs.id, type, agent, model, project, user, platform, channel, audience, session_id, request ->> '$.prefixHash', ?
        FROM jobs LEFT JOIN threads ON threads.id = thread_id WHERE jobs.id = ?`,
       id,
       now,
@@ -30,12 +31,23 @@ export class AttemptTable {
     this.sql.update('attempts', id, { pid: process.pid, process_started: process.started });
   }
 
-  setModel(id: string, model: string): void {
-    this.sql.update('attempts', id, { model });
+  setSession(id: string, sessionId: string, model: string | null): void {
+    this.sql.update('attempts', id, { session_id: sessionId, ...(model !== null && { model }) });
   }
 
-  setUsage(id: string, { costUsd, turns, tokens }: Usage): void {
-    this.sql.update('attempts', id, { cost_usd: costUsd, turns, ...tokens });
+  setUsage(id: string, { costUsd, turns, tokens, estimated, notional }: PricedUsage): void {
+    this.sql.update('attempts', id, {
+      cost_usd: costUsd,
+      turns,
+      ...tokens,
+      estimated: Number(estimated),
+      notional: Number(notional),
+    });
+  }
+
+  /** Time spent waiting for people, which is not running time. */
+  setWaited(id: string, ms: number): void {
+    this.sql.update('attempts', id, { waited_ms: ms });
   }
 
   close(id: string, now: number): void {
@@ -51,19 +63,23 @@ export class AttemptTable {
       .map(({ pid, started, ...attempt }) => ({ ...attempt, process: pid === null ? null : { pid, started } }));
   }
 
-  totals(jobId: string): JobTotals {
-    const row = this.sql.get<Pick<Job, 'cost_usd' | 'turns' | 'duration_ms'> & Tokens & { counted: number }>(
-      `SELECT round(sum(cost_usd), 8) AS cost_usd, sum(turns) AS turns, sum(ended_at - started_at) AS duration_ms,
+  totals(jobIds: string[]): JobTotals {
+    const row = this.sql.get<
+      Pick<Job, 'cost_usd' | 'turns' | 'duration_ms'> & Tokens & { counted: number; estimated: number }
+    >(
+      `SELECT round(sum(cost_usd), 8) AS cost_usd, sum(turns) AS turns,
+         sum(max(ended_at - started_at - waited_ms, 0)) AS duration_ms,
+         max(estimated OR (cost_usd IS NULL AND input + output > 0)) AS estimated,
          count(input) AS counted, sum(input) AS input, sum(output) AS output,
          sum(cache_read) AS cache_read, sum(cache_write) AS cache_write
-       FROM attempts WHERE job_id = ?`,
-      jobId,
+       FROM attempts WHERE job_id IN (SELECT value FROM json_each(?))`,
+      JSON.stringify(jobIds),
     );
     if (!row) throw new Error('An aggregate always has a row');
-    const { cost_usd, turns, duration_ms, counted, ...tokens } = row;
+    const { cost_usd, turns, duration_ms, counted, estimated, ...tokens } = row;
     return {
       cost_usd,
-      cost_estimated: cost_usd === null ? null : false,
+      cost_estimated: cost_usd === null ? null : estimated === 1,
       turns,
       duration_ms,
       tokens: counted > 0 ? tokens : null,

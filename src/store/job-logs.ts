@@ -4,6 +4,7 @@ import type { Clock } from '../clock.js';
 import { codeOf } from '../errors.js';
 import type { JobEvents } from '../jobs/events.js';
 import { iso, type LogEntry, type LogLine } from '../jobs/job.js';
+import { jobFiles } from './job-files.js';
 
 export interface LogWriter {
   /** Buffers the entry. Throws if it, or what was buffered before it, cannot be written. */
@@ -94,13 +95,15 @@ export class JobLogs {
     }
   }
 
+  /** With the job's files. */
   remove(id: string): void {
     rmSync(this.path(id), { force: true });
+    rmSync(jobFiles(this.home, id).folder, { force: true, recursive: true });
   }
 }
 
 /** Null for a line that is torn, by a crash or by reading from the middle of it. */
-function parseLogLine(text: string): LogLine | null {
+export function parseLogLine(text: string): LogLine | null {
   if (!text.startsWith('{"timestamp":')) return null;
   try {
     return JSON.parse(text) as LogLine;

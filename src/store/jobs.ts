@@ -1,6 +1,6 @@
 import { shortId } from '../jobs/ids.js';
 import type { Status, Tokens, TriggerType } from '../jobs/job.js';
-import { INITIAL_STATE, type JobRecord, type JobRequest, type JobState } from '../jobs/record.js';
+import { INITIAL_STATE, type JobRecord, type JobRequest, type JobState, PLAIN_REQUEST } from '../jobs/record.js';
 import type { Sql } from './sql.js';
 
 type Encoded = 'tokens' | 'request' | 'state' | 'cost_estimated';
@@ -20,12 +20,42 @@ export interface JobFilter {
   user?: string;
   trigger_type?: TriggerType;
   task_id?: string;
+  correlation_id?: string;
+  schedule?: string;
+  session_id?: string;
+  /** Bounds on `created_at`, as ISO 8601 in UTC: from this on, and before that. */
+  since?: string;
+  until?: string;
+  /** The `next` of the page before. */
+  cursor?: number;
+  /** Text in the id, the prompt or the answer. */
+  search?: string;
   /** Keeps the jobs that are for everyone or for one of these. */
   audiences?: string[];
   limit: number;
 }
 
-const EXACT_FILTERS = ['status', 'type', 'agent', 'project', 'user', 'trigger_type', 'task_id'] as const;
+const EXACT_FILTERS = [
+  'status',
+  'type',
+  'agent',
+  'project',
+  'user',
+  'trigger_type',
+  'task_id',
+  'correlation_id',
+  'schedule',
+  'session_id',
+] as const;
+
+const CONDITIONS: [keyof JobFilter, string][] = [
+  ...EXACT_FILTERS.map((column): [keyof JobFilter, string] => [column, `${column} = @${column}`]),
+  ['since', 'created_at >= @since'],
+  ['until', 'created_at < @until'],
+  ['cursor', 'seq < @cursor'],
+  ['search', "(id LIKE @search ESCAPE '\\' OR prompt LIKE @search ESCAPE '\\' OR summary LIKE @search ESCAPE '\\')"],
+  ['audiences', '(audience IS NULL OR audience IN (SELECT value FROM json_each(@audiences)))'],
+];
 
 export class JobTable {
   constructor(private readonly sql: Sql) {}
@@ -53,16 +83,33 @@ export class JobTable {
     return job;
   }
 
-  /** Newest first. */
+  /** Newest first. `next` is the cursor of the page after, if there is one. */
+  page(filter: JobFilter): { jobs: JobRecord[]; next: number | null } {
+    const conditions = CONDITIONS.flatMap(([key, condition]) => (filter[key] === undefined ? [] : condition));
+    const rows = this.sql.all<Row>(
+      `SELECT * FROM jobs WHERE ${conditions.join(' AND ') || 'true'} ORDER BY seq DESC LIMIT @limit`,
+      {
+        ...filter,
+        search: `%${filter.search?.replace(/[\\%_]/g, '\\$&')}%`,
+        audiences: JSON.stringify(filter.audiences ?? null),
+        limit: filter.limit + 1,
+      },
+    );
+    const shown = rows.slice(0, filter.limit);
+    return { jobs: shown.map(decode), next: rows.length > shown.length ? (shown.at(-1)?.seq ?? null) : null };
+  }
+
   list(filter: JobFilter): JobRecord[] {
-    const exact = EXACT_FILTERS.filter((column) => filter[column] !== undefined);
-    const conditions = exact.map((column) => `${column} = ?`);
-    const values: unknown[] = exact.map((column) => filter[column]);
-    if (filter.audiences) {
-      conditions.push('(audience IS NULL OR audience IN (SELECT value FROM json_each(?)))');
-      values.push(JSON.stringify(filter.audiences));
-    }
-    return this.#many(`WHERE ${conditions.join(' AND ') || 'true'} ORDER BY seq DESC LIMIT ?`, ...values, filter.limit);
+    return this.page(filter).jobs;
+  }
+
+  countByStatus(): { status: Status; count: number }[] {
+    return this.sql.all('SELECT status, count(*) AS count FROM jobs GROUP BY status');
+  }
+
+  /** Oldest first. */
+  inWorkspace(name: string): JobRecord[] {
+    return this.#many("WHERE request ->> '$.workspace.name' = ? ORDER BY seq", name);
   }
 
   /** In queue order. */
@@ -82,8 +129,8 @@ export class JobTable {
   /** The job whose conversation a reply in the thread carries on. */
   latestConversation(threadId: number): JobRecord | null {
     return this.#one(
-      `WHERE thread_id = ? AND agent IS NOT NULL AND status != 'scheduled'
-       ORDER BY attempts > 0 OR completed_at IS NULL DESC, seq DESC`,
+      `WHERE thread_id = ? AND type != 'command' AND status != 'scheduled' AND request ->> '$.memberOf' IS NULL
+       ORDER BY started_at IS NOT NULL OR completed_at IS NULL DESC, seq DESC`,
       threadId,
     );
   }
@@ -139,7 +186,7 @@ function decode({ seq, ...row }: Row): JobRecord {
     ...row,
     cost_estimated: row.cost_estimated === null ? null : row.cost_estimated === 1,
     tokens: row.tokens === null ? null : (JSON.parse(row.tokens) as Tokens),
-    request: JSON.parse(row.request) as JobRequest,
+    request: { ...PLAIN_REQUEST, ...(JSON.parse(row.request) as Partial<JobRequest>) },
     state: { ...INITIAL_STATE, ...(JSON.parse(row.state) as Partial<JobState>) },
   };
 }

@@ -1,9 +1,13 @@
 import type { Database } from 'better-sqlite3';
 import { Refusal } from '../errors.js';
 import { jobsAndChat } from './migrations/001-jobs-and-chat.js';
+import { threadsAtWork } from './migrations/002-threads-at-work.js';
+import { requestKeys } from './migrations/003-request-keys.js';
+import { spend } from './migrations/004-spend.js';
+import { schedules } from './migrations/005-schedules.js';
 
 /** A database's format is the number of these that it has had. Append only: never edit one that was released. */
-const MIGRATIONS: readonly string[] = [jobsAndChat];
+const MIGRATIONS: readonly string[] = [jobsAndChat, threadsAtWork, requestKeys, spend, schedules];
 
 export const FORMAT = MIGRATIONS.length;
 

@@ -4,12 +4,17 @@ import Sqlite, { type Database } from 'better-sqlite3';
 import type { Logger } from 'pino';
 import { messageOf, Refusal } from '../errors.js';
 import { AttemptTable } from './attempts.js';
+import { CacheUseQueries } from './cache-use.js';
 import { HoldTable } from './holds.js';
 import { InboxTable } from './inbox.js';
 import { JobTable } from './jobs.js';
+import { Ledger } from './ledger.js';
 import { checkFormat, migrate } from './migrate.js';
 import { OutboxTable } from './outbox.js';
+import { QuestionTable } from './questions.js';
+import { RequestKeyTable } from './request-keys.js';
 import { RetentionQueries } from './retention.js';
+import { ScheduleTable } from './schedules.js';
 import { Sql } from './sql.js';
 import { claimStateFolder, diskReserve } from './state-folder.js';
 import { ThreadTable } from './threads.js';
@@ -21,6 +26,11 @@ export interface Store {
   threads: ThreadTable;
   inbox: InboxTable;
   outbox: OutboxTable;
+  questions: QuestionTable;
+  requestKeys: RequestKeyTable;
+  ledger: Ledger;
+  cacheUse: CacheUseQueries;
+  schedules: ScheduleTable;
   retention: RetentionQueries;
   transaction: Sql['transaction'];
   durably: Sql['durably'];
@@ -51,6 +61,11 @@ export function openStore(home: string, log: Logger): Store {
     threads: new ThreadTable(sql),
     inbox: new InboxTable(sql),
     outbox: new OutboxTable(sql),
+    questions: new QuestionTable(sql),
+    requestKeys: new RequestKeyTable(sql),
+    ledger: new Ledger(sql),
+    cacheUse: new CacheUseQueries(sql),
+    schedules: new ScheduleTable(sql),
     retention: new RetentionQueries(sql),
     transaction: (work) => sql.transaction(work),
     durably: (work) => sql.durably(work),

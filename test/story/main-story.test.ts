@@ -25,7 +25,7 @@ describe.each(PLATFORMS)('on %s', (platform) => {
     bot.clock.jumpTo(waiting.retry_at);
     const answer = await chat.postShowing(thread, 'is fixed');
     expect(answer.text).toMatch(/\$0\.42 · \d+ turns? · \d+s/);
-    expect(await chat.cardShowing(thread, 'Done')).toMatchObject({ id: running.id, buttons: [] });
+    expect(await chat.cardShowing(thread, 'Done')).toMatchObject({ id: running.id, buttons: ['Fork'] });
     const summary = await chat.homeShowing(/Done: fix the flaky login test/);
     expect(summary.text).toContain('$0.42');
     expect(summary.text).toContain('Open thread');

@@ -30,7 +30,7 @@ export function createScratch({ agent = true } = {}) {
     root,
     project,
     state: join(home, '.errand'),
-    env: { HOME: home, PATH: bin, TZ: 'UTC', ERRAND_PROJECT: project } as Record<string, string>,
+    env: { HOME: home, PATH: bin, TZ: 'UTC', ERRAND_PORT: '0', ERRAND_PROJECT: project } as Record<string, string>,
     /** Every run of the stand-in, in order. */
     runs() {
       const path = join(home, 'stand-in-runs.jsonl');

@@ -1,13 +1,11 @@
-import { howToGetAnAgent, isInstalled } from '../../jobs/resolve.js';
+import { howToGetAnAgent, installedAgents } from '../../jobs/resolve/agents.js';
 import { bold, code, line, note } from '../message.js';
 import { OPTION_SUMMARIES } from '../options.js';
 import type { CommandSummary } from '../platform.js';
 import { bareCommand } from './shapes.js';
 
 export const help = bareCommand('help', 'Show this', ({ config }, _caller, { commands }) => {
-  const agents = Object.values(config.agents)
-    .filter((agent) => isInstalled(config, agent))
-    .map(({ name }) => name);
+  const agents = installedAgents(config).map(({ name }) => name);
   const listed = (names: string[], usual: string | null = null): string =>
     names.map((name) => (name === usual && names.length > 1 ? `${name} (default)` : name)).join(', ');
   return {

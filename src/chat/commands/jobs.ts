@@ -1,6 +1,7 @@
 import type { Config } from '../../config/config.js';
 import type { Core } from '../../core.js';
 import { STATUSES, TRIGGER_TYPES } from '../../jobs/job.js';
+import { publicJob } from '../../jobs/record.js';
 import { statusNamed } from '../../jobs/status.js';
 import type { JobFilter } from '../../store/jobs.js';
 import type { Caller, ChatCommand, Reply } from '../command.js';
@@ -41,18 +42,19 @@ export const jobs: ChatCommand = {
 
 export function listJobs(core: Core, caller: Caller, { mine, limit = DEFAULT_LIMIT, ...filter }: Filters): Reply {
   const user = (mine && caller.actor.user) || undefined;
-  const found = core.store.jobs.list({ ...filter, user, audiences: caller.audiences ?? undefined, limit: limit + 1 });
+  const { jobs: found, next } = core.store.jobs.page({
+    ...filter,
+    user,
+    audiences: caller.audiences ?? undefined,
+    limit,
+  });
+  const data = { jobs: found.map((job) => publicJob(job, core.mask)) };
   if (found.length === 0) {
-    return {
-      message: say(
-        mine || Object.keys(filter).length > 0
-          ? 'No job matches.'
-          : 'No jobs yet. Send "help" to see how to start one.',
-      ),
-    };
+    const filtered = mine || Object.keys(filter).length > 0;
+    return { data, message: say(filtered ? 'No job matches.' : 'No jobs yet. Send "help" to see how to start one.') };
   }
-  const more = found.length > limit ? [note(`There are older ones. ${FILTER_HELP}`)] : [];
-  return { message: { blocks: [...found.slice(0, limit).map((job) => listEntry(job, core.mask)), ...more] } };
+  const more = next === null ? [] : [note(`There are older ones. ${FILTER_HELP}`)];
+  return { data, message: { blocks: [...found.map((job) => listEntry(job, core.mask)), ...more] } };
 }
 
 /** `key=value`, or a value by itself where it is clear what it is. */

@@ -8,8 +8,10 @@ const LINES = 25;
 const CHARACTERS = 1_600;
 
 export const logs = jobCommand('logs', "Show the end of a job's log", (core, job) => {
-  const text = clipStart(core.logs.tail(job.id, LINES).map(formatLogLine).join('\n'), CHARACTERS);
+  const lines = core.logs.tail(job.id, LINES);
+  const text = clipStart(lines.map(formatLogLine).join('\n'), CHARACTERS);
   return {
+    data: { id: job.id, lines },
     message: {
       blocks: [
         text ? { kind: 'code', text } : line('The log of ', code(job.id), ' is empty.'),

@@ -1,6 +1,6 @@
 import type { Agent } from '../../config/config.js';
 import type { Core } from '../../core.js';
-import { howToGetAnAgent, isInstalled } from '../../jobs/resolve.js';
+import { howToGetAnAgent, installedAgents } from '../../jobs/resolve/agents.js';
 import type { Hold } from '../../store/holds.js';
 import { type Block, bold, line, note, type Span, say, time } from '../message.js';
 import { holdSpans } from '../views/notices.js';
@@ -8,7 +8,7 @@ import { bareCommand } from './shapes.js';
 
 export const quota = bareCommand('quota', "Show each agent's usage limits", (core) => {
   const holds = core.store.holds.all();
-  const agents = Object.values(core.config.agents).filter((agent) => isInstalled(core.config, agent));
+  const agents = installedAgents(core.config);
   if (agents.length === 0) return { message: say(howToGetAnAgent(core.config)) };
   const blocks = agents.flatMap((agent) =>
     quotaOf(

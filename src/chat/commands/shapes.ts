@@ -5,7 +5,15 @@ import type { JobRecord } from '../../jobs/record.js';
 import { isFinal } from '../../jobs/status.js';
 import { noSuchJob } from '../../jobs/submit.js';
 import type { Caller, ChatCommand, ReadContext, Reply } from '../command.js';
+import type { ArgumentSummary } from '../platform.js';
 import { isSlight, wordsOf } from '../words.js';
+
+export const JOB_ARGUMENT: ArgumentSummary = {
+  name: 'job',
+  description: "The job's id; in its thread, leave it out",
+  kind: 'job',
+  required: false,
+};
 
 /** A command that is a word by itself. */
 export function bareCommand(
@@ -38,9 +46,7 @@ export function jobCommand(
   return {
     name,
     summary,
-    arguments: [
-      { name: 'job', description: "The job's id; in its thread, leave it out", kind: 'job', required: false },
-    ],
+    arguments: [JOB_ARGUMENT],
     options: [],
     read(rest) {
       const words = wordsOf(rest);
@@ -63,7 +69,7 @@ export function jobCommand(
 }
 
 /** A job that may not be shown here gets the same answer as one that does not exist. */
-function visibleJob(core: Core, { audiences, thread }: Caller, reference: string): JobRecord {
+export function visibleJob(core: Core, { audiences, thread }: Caller, reference: string): JobRecord {
   const job = core.store.jobs.find(reference);
   if (
     job &&
@@ -76,7 +82,7 @@ function visibleJob(core: Core, { audiences, thread }: Caller, reference: string
 
 /** The job at the front of the thread's line, or else the next scheduled, or else the latest. */
 function jobOfThread(core: Core, { thread }: Caller): JobRecord | undefined {
-  const jobs = thread ? core.store.jobs.inThread(thread.id) : [];
+  const jobs = thread ? core.store.jobs.inThread(thread.id).filter(({ request }) => request.memberOf === null) : [];
   const unfinished = jobs.filter((job) => !isFinal(job.status));
   return (
     unfinished.find((job) => job.status === 'running') ??

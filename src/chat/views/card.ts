@@ -3,8 +3,11 @@ import { formatUse } from '../../costs/format.js';
 import { formatDuration } from '../../durations.js';
 import type { JobRecord, Wait } from '../../jobs/record.js';
 import { isFinal } from '../../jobs/status.js';
-import { type Block, type Button, bold, code, line, type Message, note, type Span, time } from '../message.js';
-import { askerOf, dotted, excerpt, LOOKS, requestOf, timeOf } from './job-parts.js';
+import { MOST_ROUNDS } from '../../reviews/panel.js';
+import { VERDICT_LABELS } from '../../reviews/verdict.js';
+import { type Block, bold, code, line, type Message, note, type Span, time } from '../message.js';
+import { buttonsOf } from './card-buttons.js';
+import { askerOf, changeSpans, dotted, excerpt, LOOKS, requestOf, timeOf } from './job-parts.js';
 
 /** A job as it stands. `bare` leaves out all that people and agents wrote, for a platform that refused it. */
 export function cardOf(core: Core, job: JobRecord, bare = false): Message {
@@ -12,13 +15,21 @@ export function cardOf(core: Core, job: JobRecord, bare = false): Message {
   const { state } = job;
   const heading = state.unconfirmed && job.status === 'pending' ? 'Awaiting confirmation' : label;
   const title = line(
-    ...dotted([`${icon} `, bold(heading)], code(job.id), job.agent ?? 'script', job.project, askerOf(job)),
+    ...dotted(
+      [`${icon} `, bold(heading)],
+      code(job.id),
+      job.agent ?? job.request.panel?.agents.join(', ') ?? 'script',
+      job.project,
+      askerOf(job),
+    ),
   );
-  if (bare) return { blocks: [title], buttons: buttonsOf(job) };
+  if (bare) return { blocks: [title], buttons: buttonsOf(core.config, job) };
 
   const blocks: Block[] = [title, { kind: 'quote', text: requestOf(job, 150, core.mask) }];
   const standing = standingOf(core, job);
   if (standing.length > 0) blocks.push(line(...standing));
+  if (isFinal(job.status) && state.changes) blocks.push(line(...changeSpans(state.changes)));
+  if (job.exit_reason === 'budget' && job.error) blocks.push(line(job.error));
   if (state.note) blocks.push(note(state.note));
   if (isFinal(job.status) && state.denied.length > 0) {
     blocks.push(
@@ -26,7 +37,7 @@ export function cardOf(core: Core, job: JobRecord, bare = false): Message {
     );
   }
   if (state.successor) blocks.push(note('Taken up again as ', code(state.successor), '.'));
-  return { blocks, buttons: buttonsOf(job) };
+  return { blocks, buttons: buttonsOf(core.config, job) };
 }
 
 /** Whether a change to a job shows on its card, elapsed time and the latest step aside. */
@@ -42,6 +53,8 @@ export function cardDiffers(before: JobRecord, job: JobRecord): boolean {
       state.note,
       state.cancel,
       state.successor,
+      state.asking,
+      state.round,
     ]);
   return shown(before) !== shown(job);
 }
@@ -57,6 +70,11 @@ function standingOf(core: Core, job: JobRecord): Span[] {
       return state.waitingFor ? waitOf(job, state.waitingFor) : [];
     case 'running': {
       if (state.cancel) return ['Stopping…'];
+      if (state.asking) return [state.asking === 'approval' ? 'Waiting for an approval.' : 'Waiting for an answer.'];
+      if (job.request.panel)
+        return [
+          job.request.panel.fixer ? `Round ${state.round} of at most ${MOST_ROUNDS}.` : 'Waiting for the reviewers.',
+        ];
       const now = core.clock.now();
       const elapsed = (job.duration_ms ?? 0) + now - (state.runningSince ?? now);
       const step = excerpt(core.steps.get(job.id) ?? '', 120, core.mask);
@@ -65,7 +83,11 @@ function standingOf(core: Core, job: JobRecord): Span[] {
     case 'rate_limited':
       return limitOf(job);
     default:
-      return dotted(job.status === 'failed' && job.exit_reason !== 'error' && job.exit_reason, formatUse(job));
+      return dotted(
+        job.status === 'failed' && job.exit_reason !== 'error' && job.exit_reason,
+        job.status === 'done' && state.verdict !== null && VERDICT_LABELS[state.verdict],
+        formatUse(job),
+      );
   }
 }
 
@@ -95,29 +117,4 @@ function limitOf({ agent, retry_at, updated_at, state }: JobRecord): Span[] {
     ];
   }
   return [...(state.limit?.stated ? [`${limited}, which resets `, ...when] : [limited]), '. Press Resume to continue.'];
-}
-
-function buttonsOf({ id, status, state, session_id }: JobRecord): Button[] {
-  const button = (label: string, verb: string, style?: Button['style']): Button => ({
-    label,
-    action: `${verb}:${id}`,
-    style,
-  });
-  const cancel = button('Cancel', 'cancel', 'danger');
-  if (!isFinal(status) && state.unconfirmed) return [button('Confirm', 'confirm', 'primary'), cancel];
-  switch (status) {
-    case 'scheduled':
-      return [button('Run now', 'resume', 'primary'), cancel];
-    case 'pending':
-    case 'running':
-      return state.cancel ? [] : [cancel];
-    case 'rate_limited':
-      return [button('Resume', 'resume', 'primary'), cancel];
-    case 'done':
-      return [];
-    default:
-      if (state.successor) return [];
-      if (session_id !== null) return [button('Resume', 'resume', 'primary'), button('Retry', 'retry')];
-      return [button(state.sessionLost ? 'Start fresh' : 'Retry', 'retry')];
-  }
 }

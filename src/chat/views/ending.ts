@@ -19,10 +19,11 @@ const PREVIEW = 1_200;
 export function endingOf(job: JobRecord, answer: string): Ending {
   const { body, file } = bodyOf(job, answer);
   const canceller = job.status === 'cancelled' ? job.state.cancel?.by : undefined;
-  const notified = job.user !== null && job.user !== canceller ? job.user : null;
+  const notified = job.user !== canceller && job.request.memberOf === null ? job.user : null;
   const { icon, label } = LOOKS[job.status];
   const closing = dotted(
     [`${icon} ${label}`, ...(canceller ? [' by ', user(canceller)] : [])],
+    job.request.memberOf !== null && job.agent,
     formatUse(job),
     code(job.id),
     notified !== null && user(notified),
@@ -55,9 +56,13 @@ function bodyOf(job: JobRecord, answer: string): { body: Block[]; file: Ending['
       file: null,
     };
   }
-  if (answer.length <= LONGEST_ANSWER) return { body: [{ kind: 'markdown', source: answer }], file: null };
+  if (answer.length <= LONGEST_ANSWER && !job.request.report)
+    return { body: [{ kind: 'markdown', source: answer }], file: null };
   return {
-    body: [{ kind: 'markdown', source: previewOf(answer) }, note('The whole answer is in the file below.')],
+    body: [
+      { kind: 'markdown', source: previewOf(answer) },
+      note(`The whole ${job.request.report ? 'report' : 'answer'} is in the file below.`),
+    ],
     file: { name: `${job.id}.md`, text: answer },
   };
 }

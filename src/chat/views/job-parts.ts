@@ -1,9 +1,10 @@
 import { formatUse } from '../../costs/format.js';
+import type { Changes } from '../../executor/attempt.js';
 import { shortId } from '../../jobs/ids.js';
 import type { Status } from '../../jobs/job.js';
 import type { JobRecord } from '../../jobs/record.js';
 import { isFinal } from '../../jobs/status.js';
-import { headline } from '../../text.js';
+import { headline, plural } from '../../text.js';
 import { type Block, code, line, type Span, time, user } from '../message.js';
 
 export type Mask = (text: string) => string;
@@ -27,8 +28,11 @@ export function dotted(...parts: (Span | Span[] | null | false)[]): Span[] {
 export const excerpt = (text: string, length: number, mask: Mask): string =>
   headline(mask(text.slice(0, 10_000)), length);
 
-export const requestOf = (job: JobRecord, length: number, mask: Mask): string =>
-  excerpt(job.request.command ? `run ${job.prompt}` : job.prompt, length, mask);
+/** As someone would have typed it. */
+export function requestOf({ type, prompt, request }: JobRecord, length: number, mask: Mask): string {
+  const word = request.command ? 'run ' : type === 'session' || type === 'command' ? '' : `${type} `;
+  return excerpt(word + prompt, length, mask);
+}
 
 export const askerOf = (job: JobRecord): Span => (job.user === null ? `via ${job.trigger_type}` : user(job.user));
 
@@ -46,4 +50,11 @@ export function listEntry(job: JobRecord, mask: Mask): Block {
       isFinal(job.status) ? formatUse(job) : due !== null && time(Date.parse(due)),
     ),
   );
+}
+
+export function changeSpans({ files, added, removed, branch }: Changes): Span[] {
+  return [
+    files === 0 ? 'No changes on ' : `${plural(files, 'file')} changed, +${added} −${removed}, on `,
+    code(branch),
+  ];
 }

@@ -1,0 +1,52 @@
+import type { Core } from '../../core.js';
+import { Refusal } from '../../errors.js';
+import type { Actor } from '../../jobs/actor.js';
+import { isJobReference } from '../../jobs/ids.js';
+import type { JobRecord } from '../../jobs/record.js';
+import type { Submission } from '../../jobs/submission.js';
+import { submitJob } from '../../jobs/submit.js';
+import { forkJob } from '../../jobs/successors.js';
+import type { ChatCommand } from '../command.js';
+import { OPTION_SUMMARIES } from '../options.js';
+import { forkSource } from '../outside.js';
+import { receipt } from '../views/receipt.js';
+import { withoutFiller, wordsOf } from '../words.js';
+import { JOB_ARGUMENT, visibleJob } from './shapes.js';
+
+export const fork: ChatCommand = {
+  name: 'fork',
+  summary: "Branch a job's conversation into a new thread",
+  arguments: [
+    JOB_ARGUMENT,
+    { name: 'prompt', description: 'What the branch should do', kind: 'text', required: false },
+  ],
+  options: OPTION_SUMMARIES.filter(({ name }) => ['model', 'timeout', 'permissions'].includes(name)),
+  read(rest, { options }) {
+    const [first = ''] = rest.split(/\s/, 1);
+    const reference = isJobReference(first) ? first : null;
+    const prompt = rest.slice(reference?.length ?? 0).trim();
+    const words = wordsOf(prompt);
+    if (reference === null && words?.length && withoutFiller(words).length === 0) {
+      return { kind: 'near_miss', hint: 'Send "fork" by itself, or followed by what the branch should do.' };
+    }
+    return {
+      kind: 'action',
+      run(core, caller) {
+        const job = reference
+          ? visibleJob(core, caller, reference)
+          : caller.thread && core.store.jobs.latestConversation(caller.thread.id);
+        if (job)
+          return receipt(forkIntoThread(core, job, { ...options, ...(prompt && { work: { prompt } }) }, caller.actor));
+        if (prompt === '') throw new Refusal('invalid', 'Which job? Send "fork" in its thread, or "fork <job>".');
+        // With no conversation to branch, "fork the repository and…" can only be a prompt.
+        const text = `fork ${rest}`;
+        return receipt(submitJob(core, { ...options, work: { prompt: text } }, caller.source(text)));
+      },
+    };
+  },
+};
+
+export function forkIntoThread(core: Core, job: JobRecord, submission: Partial<Submission>, actor: Actor): JobRecord {
+  const request = submission.work && 'prompt' in submission.work ? submission.work.prompt : job.prompt;
+  return core.store.transaction(() => forkJob(core, job, submission, forkSource(core, job, request, actor)));
+}

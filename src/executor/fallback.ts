@@ -1,0 +1,60 @@
+import type { Agent, Config } from '../config/config.js';
+import type { Core } from '../core.js';
+import { requireControl } from '../jobs/actor.js';
+import { type Control, conflict } from '../jobs/controls.js';
+import { handDown } from '../jobs/heirs.js';
+import { changeJob, type JobChange } from '../jobs/lifecycle.js';
+import { recapOf } from '../jobs/prompt.js';
+import type { JobRecord } from '../jobs/record.js';
+import { isInstalled } from '../jobs/resolve/agents.js';
+import { holdOn } from './holds.js';
+
+/** The agent that could take over a limited job. One that has already had its turn is not asked again. */
+export function fallbackFor(config: Config, job: JobRecord): Agent | null {
+  const fallback = config.agents[config.agents[job.agent ?? '']?.fallback ?? ''];
+  // A workflow is one CLI's own slash command.
+  const fits = fallback && (job.type !== 'workflow' || fallback.driver === config.agents[job.agent ?? '']?.driver);
+  const usable = fits && job.status === 'rate_limited' && !job.state.formerAgents.includes(fallback.name);
+  return usable && isInstalled(config, fallback) ? fallback : null;
+}
+
+export const continueWithFallback: Control = (core, job, { actor }) => {
+  requireControl(core.config, actor, job, 'hand over');
+  const fallback = fallbackFor(core.config, job);
+  if (!fallback) throw conflict(job, 'There is nothing to hand over to another agent.');
+  return handOver(core, job, fallback);
+};
+
+export function fallBackAutomatically(core: Core): void {
+  core.changes.on('consequences', ({ before, job }) => {
+    if (before?.status === job.status || !core.config.agents[job.agent ?? '']?.autoFallback) return;
+    const fallback = fallbackFor(core.config, job);
+    const held =
+      fallback && holdOn(core.store.holds.all(), { agent: fallback.name, model: fallback.model }, core.clock.now());
+    if (fallback && !held) handOver(core, job, fallback);
+  });
+}
+
+/** It stays the same job, so that its card, its place in the thread and whoever waits for it are undisturbed. */
+function handOver(core: Core, job: JobRecord, to: Agent): JobRecord {
+  const switched = (moved: JobRecord): JobChange => ({
+    ...(moved.status === 'rate_limited' && { status: 'pending' }),
+    agent: to.name,
+    model: to.model,
+    session_id: null,
+    request: { ...moved.request, model: to.model, idleTimeoutMs: to.idleTimeoutMs, forkOfSession: null },
+  });
+  return core.store.transaction(() => {
+    const state = {
+      recap: recapOf(core, job),
+      formerAgents: [...job.state.formerAgents, job.agent ?? ''],
+      note: `${to.name} took over from ${job.agent}, which had reached a usage limit.`,
+      promptKept: false,
+      limitedSince: null,
+      fruitlessResets: 0,
+    };
+    const handed = changeJob(core, job.id, { ...switched(job), state });
+    handDown(core, job.id, switched);
+    return handed;
+  });
+}

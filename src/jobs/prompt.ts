@@ -1,0 +1,55 @@
+import type { Core } from '../core.js';
+import { clip, clipStart } from '../text.js';
+import type { JobRecord } from './record.js';
+
+const CONTINUE =
+  'You were interrupted before you had finished. Carry on with my last request from where you stopped. ' +
+  'A step that was under way may or may not have completed, so check before you repeat it.';
+
+const EARLIER_TURNS = 5;
+const RECENT_STEPS = 40;
+
+/** What the agent is sent in the job's next attempt. */
+export function promptOf(core: Core, job: JobRecord): string {
+  const { request, state } = job;
+  if (job.session_id !== null && state.promptKept) return CONTINUE;
+  const words = request.routine === null ? job.prompt : job.prompt.trim().slice(request.routine.length).trim();
+  // A slash command counts as one only at the very start.
+  if (job.type === 'workflow') return `/${words.trim().replace(/^\//, '')}`;
+  const task = request.template.split('{prompt}').join(words);
+  return [request.context, state.recap ?? reviewBefore(core, job), task].filter((part) => part !== null).join('\n\n');
+}
+
+/** A review by several agents leaves no one session, so a reply to it is given the findings. */
+function reviewBefore({ store }: Core, job: JobRecord): string | null {
+  const parent = job.parent_id === null || job.request.memberOf !== null ? null : store.jobs.find(job.parent_id);
+  if (!parent?.request.panel || job.type === 'review') return null;
+  const findings = parent.state.members.flatMap((id) => {
+    const member = store.jobs.find(id);
+    return member?.summary ? `From ${member.agent}:\n${member.summary}` : [];
+  });
+  return `This request follows a review of: ${parent.prompt}\n\n${findings.join('\n\n')}\n\nThe request:`;
+}
+
+/** What another agent needs in order to take a job over: the conversation before it, and how far it has come. */
+export function recapOf({ store, logs }: Core, job: JobRecord): string | null {
+  const turns: string[] = [];
+  for (let later = job; later.request.session !== 'new' && turns.length < EARLIER_TURNS; ) {
+    const earlier = later.parent_id === null ? null : store.jobs.find(later.parent_id);
+    if (!earlier) break;
+    turns.unshift(`Request: ${clip(earlier.prompt, 2_000)}\nAnswer: ${clip(earlier.summary ?? '(none)', 3_000)}`);
+    later = earlier;
+  }
+  const steps = logs
+    .tail(job.id, 10 * RECENT_STEPS)
+    .filter(({ type }) => type === 'assistant' || type === 'tool_use')
+    .slice(-RECENT_STEPS)
+    .map(({ tool, text }) => `- ${tool ? `Used ${tool}` : 'Said'}: ${clip(text, 500)}`);
+  if (turns.length + steps.length === 0) return null;
+  return [
+    'You are taking over from another agent, which has reached a usage limit. Its changes are in the working folder.',
+    ...(turns.length > 0 ? ['The conversation so far:', ...turns] : []),
+    ...(steps.length > 0 ? ['Its latest steps on the present request:', clipStart(steps.join('\n'), 8_000)] : []),
+    'Check what is already done, and finish this request:',
+  ].join('\n\n');
+}

@@ -1,0 +1,21 @@
+import { formatUse } from '../costs/format.js';
+import { shortId } from '../jobs/ids.js';
+import type { JobRecord } from '../jobs/record.js';
+import { plural } from '../text.js';
+import { VERDICT_LABELS, type Verdict, verdictOf } from './verdict.js';
+
+/** The table of the last round's verdicts, as Markdown that ends in the verdict of the whole. */
+export function reportOf(panel: JobRecord, reviews: JobRecord[], verdict: Verdict): string {
+  const rows = reviews.map((job) => {
+    const why = job.status === 'done' ? '' : ` (${job.exit_reason})`;
+    return `| ${job.agent} | ${VERDICT_LABELS[verdictOf(job)]}${why} | ${formatUse(job) || '-'} | ${shortId(job.id)} |`;
+  });
+  const rounds = plural(panel.state.round, 'round');
+  const afterFixing =
+    verdict === 'approved' ? `All approved after ${rounds}.` : `Still not approved after ${rounds}, so this needs you.`;
+  return [
+    ['| Reviewer | Verdict | Use | Job |', '|---|---|---|---|', ...rows].join('\n'),
+    ...(panel.request.panel?.fixer ? [afterFixing] : []),
+    `**VERDICT: ${verdict === 'approved' ? 'APPROVED' : 'NOT APPROVED'}**`,
+  ].join('\n\n');
+}

@@ -1,0 +1,5 @@
+import type { Sql } from './sql.js';
+
+export class Ledger {
+  constructor(readonly sql: Sql) {}
+}

@@ -1,0 +1,5 @@
+import type { Sql } from './sql.js';
+
+export class ScheduleTable {
+  constructor(readonly sql: Sql) {}
+}
