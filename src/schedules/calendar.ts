@@ -31,7 +31,7 @@ export function occurrences(time: WrittenTime, clock: WrittenClock, now: number,
 }
 
 /** Past 24 for the small hours of a night, which belong to the next day. */
-function hourOf({ partOfDay, daysAhead }: WrittenTime, { hour, form }: WrittenClock): number {
+export function hourOf({ partOfDay, daysAhead }: WrittenTime, { hour, form }: WrittenClock): number {
   if (form === 'midnight') return partOfDay === 'night' || daysAhead === 0 ? 24 : 0;
   const open = form !== 'named' && hour <= 12;
   if (partOfDay === 'afternoon' && open) return (hour % 12) + 12;
@@ -57,7 +57,8 @@ function daysDated({ month, day }: MonthDay, year: number | undefined, today: Da
   return yearsAway.map((years) => DateTime.utc(today.year + years, month, day));
 }
 
-function place(wall: number, zone: Zone): Omit<Occurrence, 'day'> {
+/** `wall` is what the clocks show, as if that were UTC. */
+export function place(wall: number, zone: Zone): Omit<Occurrence, 'day'> {
   const [before, after] = [zone.offset(wall - DAY), zone.offset(wall + DAY)];
   const instants = [...new Set([before, after])]
     .filter((offset) => zone.offset(wall - offset * MINUTE) === offset)
