@@ -1,6 +1,7 @@
 import { formatDuration } from '../durations.js';
 import type { Job, Tokens } from '../jobs/job.js';
-import { plural } from '../text.js';
+import type { JobState } from '../jobs/record.js';
+import { headline, plural } from '../text.js';
 
 /** Less than a cent keeps two digits, so that a small cost never reads as none. */
 export function formatDollars(usd: number): string {
@@ -9,15 +10,28 @@ export function formatDollars(usd: number): string {
   return `$${usd.toLocaleString('en-US', digits)}`;
 }
 
-export function formatTokens({ input, output, cache_read, cache_write }: Tokens): string {
-  const total = input + output + cache_read + cache_write;
-  return `${total.toLocaleString('en-US', { notation: 'compact', maximumFractionDigits: 1 })} tokens`;
-}
+export const formatCost = (usd: number, estimated: boolean | null): string =>
+  `${estimated ? '~' : ''}${formatDollars(usd)}`;
+
+export const countTokens = ({ input, output, cache_read, cache_write }: Tokens): number =>
+  input + output + cache_read + cache_write;
+
+export const formatTokens = (count: number): string =>
+  `${count.toLocaleString('en-US', { notation: 'compact', maximumFractionDigits: 1 })} tokens`;
+
+export const formatUnpriced = (tokens: number): string => `${formatTokens(tokens)}, price unknown`;
 
 /** Such as `$0.42 · 7 turns · 2m 13s`, with whichever parts are known. */
-export function formatUse(job: Job): string {
-  const cost = job.cost_usd === null ? job.tokens && formatTokens(job.tokens) : formatDollars(job.cost_usd);
+export function formatUse(job: Job & { state?: Pick<JobState, 'notional'> }): string {
+  const tokens = job.tokens ? countTokens(job.tokens) : 0;
+  const unpriced = tokens > 0 ? formatUnpriced(tokens) : null;
+  const cost = job.cost_usd === null ? unpriced : formatCost(job.cost_usd, job.cost_estimated);
   const turns = job.turns ? plural(job.turns, 'turn') : null;
   const duration = job.duration_ms === null ? null : formatDuration(job.duration_ms);
-  return [cost, turns, duration].filter((part) => part !== null).join(' · ');
+  const notional = job.cost_usd && job.state?.notional ? 'notional cost (subscription)' : null;
+  return [cost, turns, duration, notional].filter((part) => part !== null).join(' · ');
 }
+
+/** Enough of a prompt to know a job by. It is masked before it is cut, so that no part of a secret is left. */
+export const promptStart = (prompt: string, mask: (text: string) => string): string =>
+  headline(mask(prompt.slice(0, 10_000)), 200);

@@ -1,6 +1,9 @@
 import { billingOf } from '../agents/drivers.js';
-import type { Config } from '../config/config.js';
+import type { Config, Price } from '../config/config.js';
 import type { Usage } from '../executor/attempt.js';
+import type { Tokens } from '../jobs/job.js';
+import { countTokens } from './format.js';
+import { LIST_PRICES } from './list-prices.js';
 
 export interface PricedUsage extends Usage {
   /** The dollars come from the price table, not from the CLI. */
@@ -9,11 +12,41 @@ export interface PricedUsage extends Usage {
   notional: boolean;
 }
 
+/** `openai/…`, `models/…` or `us.anthropic.…`. */
+const ROUTE = /^(?:.*\/)?(?:(?:[a-z-]+\.)?anthropic\.)?/;
+/** A snapshot's date, Bedrock's revision, and Claude Code's mark for a long context. */
+const SNAPSHOT = /(?:[-@]20\d\d-?\d\d-?\d\d)?(?:-v\d+:\d+)?(?:\[1m\])?$/;
+
+/** Only a route and a date are ignored. Any other difference, such as `-mini` or `.1`, makes it another model. */
+export function priceOf(config: Config, model: string | null): Price | null {
+  if (model === null) return null;
+  const exact = model.toLowerCase();
+  const direct = exact.replace(ROUTE, '');
+  const names = [exact, exact.replace(SNAPSHOT, ''), direct, direct.replace(SNAPSHOT, '')];
+  for (const table of [config.prices, LIST_PRICES]) {
+    const name = names.find((each) => Object.hasOwn(table, each));
+    if (name !== undefined) return table[name] ?? null;
+  }
+  return null;
+}
+
+/** Keeps a cost that the CLI stated, and otherwise estimates it. It stays null where the model has no price. */
 export function priceUsage(
   config: Config,
   run: { agent: string | null; model: string | null },
   usage: Usage,
 ): PricedUsage {
   const agent = config.agents[run.agent ?? ''];
-  return { ...usage, estimated: false, notional: agent !== undefined && billingOf(agent, config) === 'login' };
+  const notional = agent !== undefined && billingOf(agent, config) === 'login';
+  const { costUsd, tokens } = usage;
+  // A CLI that charges nothing for tokens does not know their price.
+  if (costUsd || !tokens || countTokens(tokens) === 0) return { ...usage, estimated: false, notional };
+  const price = priceOf(config, run.model);
+  return { ...usage, costUsd: price && costOf(tokens, price), estimated: price !== null, notional };
+}
+
+function costOf({ input, output, cache_read, cache_write }: Tokens, price: Price): number {
+  const millionths =
+    input * price.input + output * price.output + cache_read * price.cache_read + cache_write * price.cache_write;
+  return Math.round(millionths * 1e3) / 1e9;
 }
