@@ -7,6 +7,8 @@ import { configWarnings } from '../../src/config/warnings.js';
 import { howToGetAnAgent, installedAgents } from '../../src/jobs/resolve/agents.js';
 import { createLog } from '../../src/log.js';
 import { createMask } from '../../src/secrets.js';
+import { startHttp } from '../http/server.js';
+import { withApiToken } from '../http/token.js';
 import { readableLog } from '../terminal/readable-log.js';
 import { Screen } from '../terminal/screen.js';
 import { Terminal } from '../terminal/terminal.js';
@@ -19,7 +21,7 @@ export interface StartOptions {
 /** Runs the bot until it is told to stop. */
 export async function start(options: StartOptions): Promise<never> {
   const { stdin, stdout, env } = process;
-  const config = loadConfig({ cwd: process.cwd(), env });
+  const config = withApiToken(loadConfig({ cwd: process.cwd(), env }));
   const chatsHere = options.terminal ?? (stdin.isTTY || config.primary === null);
   const screen = new Screen(stdout);
   const destination = stdout.isTTY ? readableLog(screen) : undefined;
@@ -40,6 +42,7 @@ export async function start(options: StartOptions): Promise<never> {
     );
   }
   const bot = startBot(config, { log, platforms });
+  const http = await startHttp(bot, config.http);
   report(config, log);
   if (chatsHere) screen.print(greeting(config));
 
@@ -47,6 +50,7 @@ export async function start(options: StartOptions): Promise<never> {
   const keepAlive = setInterval(() => undefined, 2 ** 30);
   await asked;
   log.info('Stopping. Agent jobs continue at the next start.');
+  await http?.stop();
   await bot.stop();
   clearInterval(keepAlive);
   process.exit(0);

@@ -1,0 +1,4 @@
+import type { RouteGroup } from '../route.js';
+
+/** What the MCP server needs beyond the job routes. */
+export const mcpRoutes: RouteGroup = () => [];
