@@ -4,7 +4,7 @@ import { endOf, isPossible, type Occurrence, occurrences } from './calendar.js';
 import type { Reading } from './when-reading.js';
 import { beginsCountedThing, beginsRequest } from './when-words.js';
 import { combine, readTimeParts, type TimePart, type WrittenClock, type WrittenTime } from './written-time.js';
-import { ALSO_WORDS } from './written-zone.js';
+import { ALSO_WORDS, meaningOf } from './written-zone.js';
 
 const ALSO_A_WORD =
   /^(?:sat|sun|wed|the \d\w+|\d\w* (?:may|march)|morning|afternoon|evening|night|et|pt|ct|mt|eastern|central|mountain|pacific)$/i;
@@ -16,7 +16,7 @@ const JUST_PASSED = 30 * DAY;
 
 /** Reads the time in `at <time> <request>`. */
 export function readAt(text: string, now: number, zone: Zone): Reading | null {
-  const parts = withoutRequestWords(readTimeParts(text), text);
+  const parts = readLeadingTime(text);
   const length = parts.at(-1)?.end;
   if (length === undefined) return null;
 
@@ -30,8 +30,9 @@ export function readAt(text: string, now: number, zone: Zone): Reading | null {
   return { length: length + filler.length, ...(typeof found === 'number' ? { at: found } : { problem: found }) };
 }
 
-/** Gives back, from the end, each part that reads better as the start of the request. */
-function withoutRequestWords(parts: TimePart[], text: string): TimePart[] {
+/** The parts of the time that the text begins with, less those at the end that read better as the start of the request. */
+export function readLeadingTime(text: string): TimePart[] {
+  const parts = readTimeParts(text);
   return parts.slice(0, parts.findLastIndex((part, index) => isTime(part, parts.slice(0, index), text)) + 1);
 }
 
@@ -60,10 +61,8 @@ function isTime({ says, joint, text: words, end }: TimePart, earlier: TimePart[]
 /** The instant, or what is wrong with the time and how to write it. */
 function place(time: WrittenTime, quoted: string, now: number, homeZone: Zone): number | string {
   const { clock } = time;
-  const [zone, otherMeaning] = time.zone?.meanings ?? [homeZone];
-  const useIana = 'Name the zone in full, such as Europe/Berlin, or give an offset, such as UTC+2.';
-  if (!zone) return `${time.zone?.name} is not a time zone that I know. ${useIana}`;
-  if (otherMeaning) return `${time.zone?.name} is ambiguous: several time zones go by that name. ${useIana}`;
+  const zone = time.zone ? meaningOf(time.zone) : homeZone;
+  if (typeof zone === 'string') return zone;
   if (time.dates && time.dates.length > 1) {
     return `${quoted} is ambiguous: the day or the month could come first. Name the month, as in "at dec 24 18:00".`;
   }
@@ -81,7 +80,7 @@ function choose(all: Occurrence[], time: WrittenTime, now: number): Occurrence |
   return all.find((occurrence) => endOf(occurrence) > now - grace) ?? all.at(-1);
 }
 
-function unclearClock(time: WrittenTime, { form, hour, minute }: WrittenClock, quoted: string): string | null {
+export function unclearClock(time: WrittenTime, { form, hour, minute }: WrittenClock, quoted: string): string | null {
   const minutes = String(minute).padStart(2, '0');
   if (form === 'bare' && !time.partOfDay) {
     const short = minute === 0 ? `${hour}` : `${hour}:${minutes}`;

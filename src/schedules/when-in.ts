@@ -91,7 +91,7 @@ function readTerm(text: string, isFirst: boolean, now: DateTime): Term | null {
 
 function readUnclear(text: string): Reading | null {
   const [words] =
-    /^(?:(?:a few|several|some|-\d+|\d+(?:-| to | or |,)\d+) ?(?:sec(?:ond)?|min(?:ute)?|h(?:ou)?r|day|week)s?\b|a (?:bit|while)\b)/i.exec(
+    /^(?:(?:(?:a )?few|several|some|-\d+|\d+(?:-| to | or |,)\d+) ?(?:sec(?:ond)?|min(?:ute)?|h(?:ou)?r|day|week)s?\b|a (?:bit|while)\b)/i.exec(
       text,
     ) ?? [];
   const [number] = /^\d\d?(?::\d\d)?(?![,:]\d)/.exec(text) ?? [];

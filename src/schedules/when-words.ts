@@ -13,6 +13,9 @@ const NOUN_VERB_AND_OBJECT =
 const COUNTED =
   /^(?:of|or|to|out|different|distinct|separate|other|more|concurrent|parallel|call|point|place|percent|x|px|[kmg]i?b|k|ms|rpm|dpi|[kmg]?hz)$/;
 const NOT_PLURAL = /(?:ss|us|is|'s)$|^(?:as|pls|lets|always|perhaps)$/;
+const STATEMENT =
+  /^,?[^\S\n]+(?:the|an?|i|it|we|they|there|my|our|this|that|is|was|are|has|should|must|needs|counts|of|or so|some(?:one|thing))\b(?![-/]|\.\w)/i;
+const SEPARATOR = /^(?::|[^\S\n]*,|[.;](?!\S)|[^\S\n]+[:—–-](?!\S))?\s*/;
 
 const nextWord = (text: string): string => /^[^\S\n]+([\p{L}'-]+)/u.exec(text)?.[1]?.toLowerCase() ?? '';
 
@@ -27,3 +30,9 @@ export function beginsCountedThing(text: string): boolean {
   const word = nextWord(text);
   return COUNTED.test(word) || (word.endsWith('s') && !NOT_PLURAL.test(word));
 }
+
+/** The text goes on as a sentence about the time before it would: `every monday the build fails`. */
+export const beginsStatement = (text: string): boolean => STATEMENT.test(text);
+
+/** The request, without the punctuation that parts it from its time. */
+export const withoutSeparator = (text: string): string => text.replace(SEPARATOR, '');

@@ -1,11 +1,10 @@
 import { DateTime } from 'luxon';
 import { readAt } from './when-at.js';
 import { readIn } from './when-in.js';
+import { withoutSeparator } from './when-words.js';
 import { zoneNamed } from './written-zone.js';
 
 export type When = { kind: 'time'; at: number; rest: string } | { kind: 'problem'; message: string; rest: string };
-
-const SEPARATOR = /^(?::|[^\S\n]*,|[.;](?!\S)|[^\S\n]+[:—–-](?!\S))?\s*/;
 
 /**
  * Reads what follows the word in `at <time> <request>` or `in <duration> <request>`; `rest` is the request, untouched.
@@ -18,7 +17,7 @@ export function readWhen(word: 'at' | 'in', text: string, options: { now: number
   const reading = (word === 'at' ? readAt : readIn)(source, now, zone);
   if (!reading) return null;
 
-  const rest = source.slice(reading.length).replace(SEPARATOR, '');
+  const rest = withoutSeparator(source.slice(reading.length));
   const problem = (message: string): When => ({ kind: 'problem', message, rest });
   if ('problem' in reading) return problem(reading.problem);
 

@@ -45,10 +45,10 @@ const WEEKDAYS = 'mon tue wed thu fri sat sun'.split(' ');
 const HOURS = 'one two three four five six seven eight nine ten eleven twelve'.split(' ');
 const MONTH =
   '(jan(?:uary)?|feb(?:ruary)?|mar(?:ch)?|apr(?:il)?|may|june?|july?|aug(?:ust)?|sep(?:t|tember)?|oct(?:ober)?|nov(?:ember)?|dec(?:ember)?)';
-const WEEKDAY = '((?:mon|tues|wednes|thurs|fri|satur|sun)day|mon|tues?|wed|thu(?:rs?)?|fri|sat|sun)';
+export const WEEKDAY = '((?:mon|tues|wednes|thurs|fri|satur|sun)day|mon|tues?|wed|thu(?:rs?)?|fri|sat|sun)';
 const ORDINAL = '(?:st|nd|rd|th)';
 // A part ends where its word ends: not inside `monday's`, `2am.txt`, `3/4` or `10:30`.
-const WORD_END = String.raw`(?![\p{L}\d_%]|['’/-][\p{L}\d]|\.[\p{L}\d]|:\d)`;
+export const WORD_END = String.raw`(?![\p{L}\d_%]|['’/-][\p{L}\d]|\.[\p{L}\d]|:\d)`;
 const CLOCK_END = String.raw`(?:(?=(?:Z|UTC|GMT)\b|[+-]\d\d)|${WORD_END})`;
 const JOINT = /^,?[^\S\n]*(?:(?:at|on|about|around|in(?= \w+\/)|@)[^\S\n]+){0,2}/i;
 const LONGEST_TIME = 160;

@@ -61,6 +61,13 @@ export function readZone(text: string): WrittenZone | null {
   return short ? abbreviated(short) : null;
 }
 
+/** The one zone that a name means, or what is wrong with the name. */
+export function meaningOf({ name, meanings: [zone, otherMeaning] }: WrittenZone): Zone | string {
+  const useIana = 'Name the zone in full, such as Europe/Berlin, or give an offset, such as UTC+2.';
+  if (!zone) return `${name} is not a time zone that I know. ${useIana}`;
+  return otherMeaning ? `${name} is ambiguous: several time zones go by that name. ${useIana}` : zone;
+}
+
 function abbreviated(name: string): WrittenZone | null {
   const key = name.toUpperCase();
   if (ALSO_WORDS.test(name) && name !== key) return null;
