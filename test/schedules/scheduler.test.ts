@@ -44,7 +44,7 @@ describe('timing', () => {
     ['30 1 * * *', '2027-11-06', ['11-06T05:30', '11-07T05:30', '11-08T06:30']],
     ['month on the 31st at 23:30', '2028-01-15', ['02-01T04:30', '03-01T04:30', '04-01T03:30']],
   ])('%s in New York from %s, with a restart after each run', async (rule, from, expected) => {
-    let bot = await start(from, configured(rule, { timezone: 'America/New_York' }));
+    let bot = await start(from, { ...configured(rule, { timezone: 'America/New_York' }), retention: '365d' });
     for (const _ of expected) {
       await finishNextRun(bot);
       bot = await bot.restart();
@@ -185,7 +185,9 @@ describe('errand.yaml', () => {
   ])('%o is reported, and the others still run', async (fault, reason) => {
     const good = { every: '2h', request: 'run ok' };
     const bot = await start('2027-01-06', { commands, schedules: { good, bad: { ...good, ...fault } } });
-    expect(bot.logged.map(({ msg }) => msg).join('\n')).toMatch(new RegExp(`schedules.bad .* will not run: .*${reason}`));
+    expect(bot.logged.map(({ msg }) => msg).join('\n')).toMatch(
+      new RegExp(`schedules.bad .* will not run: .*${reason}`),
+    );
     expect(listSchedules(bot.core)[1]).toMatchObject({ problem: expect.stringContaining(reason), next_run_at: null });
     expect(await finishNextRun(bot)).toMatchObject({ schedule: 'good', status: 'done' });
   });

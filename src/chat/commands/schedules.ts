@@ -63,7 +63,9 @@ const schedules: ChatCommand = {
     }
     if (words.length === 2 && first.toLowerCase() === 'run') return onNamed(runNow, second);
     if (words.length === 1 && namesSchedule(config, first)) return onNamed(show, first);
-    return isSlight(words) ? { kind: 'near_miss', hint: 'Send "schedules" by itself, or with an id that it lists.' } : null;
+    return isSlight(words)
+      ? { kind: 'near_miss', hint: 'Send "schedules" by itself, or with an id that it lists.' }
+      : null;
   },
 };
 
