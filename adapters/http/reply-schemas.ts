@@ -1,5 +1,68 @@
 import { z } from 'zod';
+import type { AgentQuota } from '../../src/chat/commands/quota.js';
+import { type CostReport, GROUPINGS, PERIODS } from '../../src/costs/report.js';
 import { jobSchema } from '../../src/outside/job-schema.js';
+import type { PublicSchedule } from '../../src/schedules/list.js';
+
+const text = z.string().nullable();
+const time = jobSchema.shape.created_at;
+
+const spend = z.object({
+  total_usd: z.number().describe('With the estimated and the notional dollars, and without the unpriced tokens.'),
+  estimated_usd: z.number(),
+  notional_usd: z.number(),
+  unpriced_tokens: z.number(),
+  runs: z.number(),
+  tokens: jobSchema.shape.tokens.unwrap(),
+});
+
+const costs = spend.extend({
+  period: z.enum(PERIODS),
+  by: z.enum(GROUPINGS),
+  timezone: z.string(),
+  from: time,
+  to: time,
+  previous: spend.describe('The whole period before.'),
+  cache_hit_rate: z.number().nullable(),
+  groups: z.array(spend.extend({ key: text, platform: text, private: z.boolean() })),
+  dearest: z.array(jobSchema.pick({ id: true, agent: true, prompt: true, cost_usd: true, cost_estimated: true })),
+}) satisfies z.ZodType<CostReport>;
+
+const quota = z.object({
+  name: z.string(),
+  available: z.boolean().describe('False while the whole account is on hold.'),
+  holds: z.array(
+    z.object({
+      model: text.describe('Null for the whole account.'),
+      since: time,
+      until: time,
+      reset_stated: z.boolean().describe('If not, until is only when Errand checks back.'),
+    }),
+  ),
+  last_reset_at: time.nullable(),
+  windows: z.array(
+    z.object({ name: z.string(), used: z.number().nullable().describe('From 0 to 1.'), reset_at: time.nullable() }),
+  ),
+}) satisfies z.ZodType<AgentQuota>;
+
+const schedule = z.object({
+  id: z.string(),
+  rule: z.string(),
+  rule_in_words: text,
+  zone: z.string(),
+  request: z.string(),
+  owner: text,
+  configured: z.boolean().describe('It comes from errand.yaml.'),
+  paused: z.boolean(),
+  paused_reason: z.enum(['requested', 'failures', 'access']).nullable(),
+  problem: text.describe('Why a configured schedule cannot run.'),
+  failures: z.number().describe('In a row.'),
+  next_run_at: time.nullable(),
+  last_run_at: time.nullable(),
+  last_job_id: text,
+  last_status: jobSchema.shape.status.nullable(),
+  created_at: time,
+}) satisfies z.ZodType<PublicSchedule>;
 
 export const REPLY_SCHEMAS = {
   Job: jobSchema,
@@ -12,6 +75,20 @@ export const REPLY_SCHEMAS = {
     job: jobSchema.optional().describe('The job that the command made or acted on.'),
     data: z.unknown().optional().describe('The same as the text, for a program.'),
     file: z.object({ name: z.string(), content: z.string() }).optional(),
+  }),
+  Costs: costs,
+  Quota: z.object({ agents: z.array(quota) }),
+  Schedules: z.object({ schedules: z.array(schedule) }),
+  HookReply: z.union([
+    z.object({ id: z.string(), status: jobSchema.shape.status, repeated: z.boolean() }),
+    z.object({ ignored: z.string().describe('Why no job was started.') }),
+  ]),
+  Health: z.object({
+    status: z.enum(['ok', 'degraded']),
+    connections: z.record(
+      z.string(),
+      z.object({ state: z.enum(['connected', 'connecting', 'failed']), detail: z.string().optional() }),
+    ),
   }),
   Error: z.object({ error: z.object({ code: z.string(), message: z.string() }) }),
 };

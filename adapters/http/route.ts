@@ -28,6 +28,8 @@ export interface RouteDescription<Body = unknown, Query = unknown> {
   /** Needs no token. */
   open?: boolean;
   body?: z.ZodType<Body>;
+  /** It takes a body of any shape, and reads that itself. */
+  rawBody?: boolean;
   query?: z.ZodType<Query>;
   /** The request headers that it reads, and what for. */
   headers?: Record<string, string>;

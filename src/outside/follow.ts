@@ -57,3 +57,22 @@ export async function* followJob(
     for (const signal of signals) signal.removeEventListener('abort', onAbort);
   }
 }
+
+/** Resolves to the job once it is final, or to null if the signal comes first. */
+export function endOfJob(core: Core, reference: string, signal: AbortSignal): Promise<Job | null> {
+  const job = getJob(core, reference);
+  if (isFinal(job.status)) return Promise.resolve(job);
+  if (signal.aborted) return Promise.resolve(null);
+  return new Promise((resolve) => {
+    const settle = (ended: Job | null): void => {
+      unsubscribe();
+      signal.removeEventListener('abort', giveUp);
+      resolve(ended);
+    };
+    const giveUp = (): void => settle(null);
+    const unsubscribe = core.events.on('job:updated', (changed) => {
+      if (changed.id === job.id && isFinal(changed.status)) settle(changed);
+    });
+    signal.addEventListener('abort', giveUp);
+  });
+}

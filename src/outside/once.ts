@@ -17,11 +17,14 @@ export function requestKey(scope: string, key: string, request: string | Uint8Ar
   return { scope, key, fingerprint: createHash('sha256').update(request).digest('hex') };
 }
 
-/** Makes a job unless this key has made one. The two are stored together, so no crash leaves one without the other. */
+/**
+ * Makes a job unless this key has made one. The two are stored together, so no crash leaves one without the other.
+ * It waits for the disk, because a request that was answered is not sent again; so it cannot be part of a transaction.
+ */
 export function once(core: Core, key: RequestKey | null, make: () => Job): { job: Job; repeated: boolean } {
-  if (key === null) return { job: make(), repeated: false };
   const { store, clock } = core;
-  return store.transaction(() => {
+  return store.durably(() => {
+    if (key === null) return { job: make(), repeated: false };
     const earlier = store.requestKeys.find(key.scope, key.key, clock.now());
     if (!earlier) {
       const job = make();

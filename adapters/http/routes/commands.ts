@@ -26,7 +26,7 @@ export const commandRoutes: RouteGroup = (api) => [
       if (reading.kind === 'near_miss') return errorReply(api, 'near_miss', reading.hint);
 
       const caller = outsideCaller(core, 'manual');
-      const { message, job, data, file } = core.store.transaction(() =>
+      const { message, job, data, file } = core.store.durably(() =>
         reading.kind === 'action'
           ? reading.run(core, caller)
           : receipt(submitJob(core, reading.submission, caller.source(text))),

@@ -1,9 +1,26 @@
 import type { Api, Route, RouteGroup } from '../route.js';
 import { commandRoutes } from './commands.js';
+import { healthRoutes } from './health.js';
+import { hookRoutes } from './hooks.js';
 import { jobRoutes } from './jobs.js';
 import { mcpRoutes } from './mcp.js';
+import { metricsRoutes } from './metrics.js';
+import { openApiRoute } from './openapi.js';
+import { reportRoutes } from './reports.js';
 import { streamRoutes } from './stream.js';
 
-const GROUPS: RouteGroup[] = [jobRoutes, streamRoutes, commandRoutes, mcpRoutes];
+const GROUPS: RouteGroup[] = [
+  jobRoutes,
+  streamRoutes,
+  commandRoutes,
+  reportRoutes,
+  mcpRoutes,
+  hookRoutes,
+  healthRoutes,
+  metricsRoutes,
+];
 
-export const routesOf = (api: Api): Route[] => GROUPS.flatMap((group) => group(api));
+export function routesOf(api: Api): Route[] {
+  const routes = GROUPS.flatMap((group) => group(api));
+  return [...routes, openApiRoute(api, routes)];
+}

@@ -1,0 +1,51 @@
+import { Counter, collectDefaultMetrics, Gauge, Registry } from 'prom-client';
+import { agentQuotas } from '../../src/chat/commands/quota.js';
+import { STATUSES } from '../../src/jobs/job.js';
+import type { Api } from './route.js';
+import type { Tally } from './routes/metrics.js';
+
+type Sample = [labels: Record<string, string>, value: number];
+
+/** Every value is read at the scrape. */
+export function createRegistry({ core, links }: Api, tallies: Map<string, Tally>): Registry {
+  const registry = new Registry();
+  collectDefaultMetrics({ register: registry });
+
+  const gauge = (name: string, help: string, label: string, read: () => Sample[]): Gauge =>
+    new Gauge({
+      name,
+      help,
+      labelNames: [label],
+      registers: [registry],
+      collect() {
+        this.reset();
+        for (const [labels, value] of read()) this.set(labels, value);
+      },
+    });
+  gauge('errand_jobs', 'Stored jobs.', 'status', () => {
+    const counts = core.store.jobs.countByStatus();
+    return STATUSES.map((status) => [{ status }, counts.find((row) => row.status === status)?.count ?? 0]);
+  });
+  gauge('errand_connection_up', '1 while the platform is connected.', 'platform', () =>
+    links.map(({ platform, connection }) => [{ platform: platform.name }, Number(connection.state === 'connected')]),
+  );
+  gauge('errand_agent_available', '0 while a usage limit holds the whole agent.', 'agent', () =>
+    agentQuotas(core).map(({ name, available }) => [{ agent: name }, Number(available)]),
+  );
+
+  const counter = (name: string, help: string, field: 'jobs' | 'seconds' | 'usd'): Counter =>
+    new Counter({
+      name,
+      help,
+      labelNames: ['status', 'exit_reason', 'agent'],
+      registers: [registry],
+      collect() {
+        this.reset();
+        for (const tally of tallies.values()) this.inc(tally.labels, tally[field]);
+      },
+    });
+  counter('errand_jobs_finished_total', 'Jobs that have ended.', 'jobs');
+  counter('errand_job_seconds_total', 'Their running time.', 'seconds');
+  counter('errand_job_cost_usd_total', 'What they cost, in US dollars.', 'usd');
+  return registry;
+}

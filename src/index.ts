@@ -1,1 +1,0 @@
-export { readLimit } from './agents/limits/read-limit.js';
