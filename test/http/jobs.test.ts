@@ -1,3 +1,4 @@
+import { execFileSync } from 'node:child_process';
 import { createHash } from 'node:crypto';
 import { existsSync } from 'node:fs';
 import { expect, test } from 'vitest';
@@ -5,7 +6,7 @@ import { DAY } from '../../src/clock.js';
 import { jobSchema } from '../../src/outside/job-schema.js';
 import { JOB_ID, startChatBot } from '../support/chat.js';
 import { serve, startApiBot } from '../support/http.js';
-import { script } from '../support/scratch.js';
+import { createScratch, script } from '../support/scratch.js';
 
 const LATER = '2999-01-05T09:00:00.000Z';
 const commands = { greet: { run: script('console.log(process.argv[1])', '{name}'), args: { name: ['ada', 'bo'] } } };
@@ -201,4 +202,16 @@ test('any chat command runs, and a near miss starts nothing', async () => {
   });
   expect((await send('cancel abc123')).status).toBe(404);
   expect(bot.jobs()).toHaveLength(1);
+});
+
+test("a command's file comes back in the reply", async () => {
+  const scratch = createScratch();
+  const git = (...args: string[]) => execFileSync('git', args, { cwd: scratch.project, env: scratch.env });
+  git('init', '--quiet');
+  git('-c', 'user.name=Test', '-c', 'user.email=test@example.com', 'commit', '--quiet', '--allow-empty', '-m', 'Begin');
+  const settings = { projects: { app: { path: scratch.project, worktrees: true } } };
+  const { api } = await startApiBot({ scratch, settings });
+  const { id } = await api.reaches(await api.submit({ prompt: '[write notes.txt hello]' }), 'done');
+  const { file } = (await api.call('POST', '/api/commands', { text: `diff ${id}` })).body;
+  expect(file).toEqual({ name: `${id}.patch`, content: expect.stringContaining('+hello') });
 });

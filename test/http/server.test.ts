@@ -6,7 +6,7 @@ import { json } from 'node:stream/consumers';
 import { expect, onTestFinished, test } from 'vitest';
 import { z } from 'zod';
 import { spawnErrand } from '../support/bot-process.js';
-import { chatEnv, startChat, startChatBot } from '../support/chat.js';
+import { chatEnv, PLATFORMS, startChat, startChatBot } from '../support/chat.js';
 import { collect, eventsOf, serve, spawnApiBot, startApiBot } from '../support/http.js';
 import { createScratch } from '../support/scratch.js';
 
@@ -116,17 +116,28 @@ test('the built bot keeps a private token, masks it, and takes its address away 
   const { errand, api } = await spawnApiBot(scratch, chatEnv(chat));
   for (const name of ['api-token', 'api.json']) expect(statSync(join(scratch.state, name)).mode & 0o777).toBe(0o600);
 
-  const job = await api.submit({ prompt: `[send note.txt hello] [say It is ${api.token}]`, task_id: api.token });
+  const job = await api.submit({ prompt: `[say It is ${api.token}]`, task_id: api.token });
   const events = await collect(eventsOf(await api.request(`/api/jobs/${job.id}/stream`)));
   expect(events.at(-1).data).toMatchObject({ summary: 'It is [redacted]' });
   await chat.postShowing(await chat.openedThread(chat.channels.dev), 'It is [redacted]');
-  await expect.poll(() => chat.messages().flatMap(({ files }) => files)).toMatchObject([{ name: 'note.txt' }]);
   const log = readFileSync(join(scratch.state, 'jobs', `${job.id}.jsonl`), 'utf8');
   expect(JSON.stringify([job, events, log, chat.messages(), errand.printed])).not.toContain(api.token);
 
   expect(await errand.stop()).toBe(0);
   expect(existsSync(join(scratch.state, 'api.json'))).toBe(false);
   expect((await spawnApiBot(scratch)).api.token).toBe(api.token);
+});
+
+// The server replaces the global Request and Response, beside which the SDKs' uploads must go on working.
+test.each(PLATFORMS)('the built bot still uploads a long answer to %s', async (name) => {
+  const scratch = createScratch();
+  const chat = await startChat(name);
+  const { api } = await spawnApiBot(scratch, chatEnv(chat));
+  const answer = 'word '.repeat(20_000).trim();
+  await api.submit({ prompt: `[answer-file ${scratch.file('answer', answer)}]` });
+  await expect
+    .poll(() => chat.messages().flatMap(({ files }) => files.map(({ content }) => content)))
+    .toEqual([answer]);
 });
 
 test('a second bot on the same state leaves the address of the first alone', async () => {

@@ -41,8 +41,7 @@ function tallyEndings({ events }: Core): Map<string, Tally> {
     const tally = tallies.get(key) ?? { labels, jobs: 0, seconds: 0, usd: 0 };
     tally.jobs += 1;
     tally.seconds += (duration_ms ?? 0) / 1_000;
-    // A review by several agents has none of its own, and shows what its parts have cost.
-    if (agent !== null) tally.usd += cost_usd ?? 0;
+    tally.usd += cost_usd ?? 0;
     tallies.set(key, tally);
   };
   for (const ending of ['job:completed', 'job:failed', 'job:cancelled'] as const) events.on(ending, count);
