@@ -1,27 +1,37 @@
 #!/usr/bin/env node
-import { createRequire } from 'node:module';
-import { Command } from 'commander';
-import { messageOf } from '../../src/errors.js';
-import type { StartOptions } from './start.js';
+import { codeOf } from '../../src/errors.js';
+import { readArguments } from './arguments.js';
+import { isLocalCommand } from './local-commands.js';
 
-const { version, description } = createRequire(import.meta.url)('../../../package.json') as {
-  version: string;
-  description: string;
-};
+const EXPECTED_ERRORS = ['Refusal', 'ConfigError', 'ClientError'];
 
-const program = new Command('errand').description(description).version(version).showHelpAfterError();
+const invocation = readArguments(process.argv.slice(2));
+const { words, flags } = invocation;
+const [name = 'help'] = words;
 
-program
-  .command('start')
-  .description('run the bot; with a terminal attached it is also a chat')
-  .option('--terminal', 'chat on standard input and output, even if they are not a terminal')
-  .option('--no-terminal', 'do not read standard input')
-  .action(async (options: StartOptions) => (await import('./start.js')).start(options));
+if (!isLocalCommand(name)) {
+  // A reader that has seen enough, such as `head`, is no fault.
+  for (const stream of [process.stdout, process.stderr]) {
+    stream.on('error', (error) => {
+      if (codeOf(error) !== 'EPIPE') throw error;
+      process.exit();
+    });
+  }
+}
 
+// Each branch imports what it needs, because loading modules is most of the time that a command takes.
 try {
-  await program.parseAsync();
+  if (isLocalCommand(name) || name === '--version' || name === '-V') {
+    await (await import('./program.js')).createProgram().parseAsync();
+  } else if (name === 'help' || flags.has('help')) {
+    await (await import('./help.js')).printHelp(name === 'help' ? words[1] : name, flags.has('json'));
+  } else {
+    await (await import('./send.js')).send(invocation);
+  }
 } catch (error) {
-  const expected = error instanceof Error && ['Refusal', 'ConfigError'].includes(error.name);
-  console.error(expected ? messageOf(error) : error);
+  const expected = error instanceof Error && EXPECTED_ERRORS.includes(error.name);
+  console.error(expected ? error.message : error);
+  if (expected && flags.has('json'))
+    console.log(JSON.stringify({ error: { code: codeOf(error), message: error.message } }));
   process.exit(1);
 }

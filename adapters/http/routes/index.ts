@@ -1,4 +1,5 @@
 import type { Api, Route, RouteGroup } from '../route.js';
+import { cliRoutes } from './cli.js';
 import { commandRoutes } from './commands.js';
 import { healthRoutes } from './health.js';
 import { hookRoutes } from './hooks.js';
@@ -14,6 +15,7 @@ const GROUPS: RouteGroup[] = [
   streamRoutes,
   commandRoutes,
   reportRoutes,
+  cliRoutes,
   mcpRoutes,
   hookRoutes,
   healthRoutes,
