@@ -38,7 +38,9 @@ export function openingOf(config: Config, job: JobRecord): SessionOpening | null
   const own = Object.keys(agent.env.set);
   const shown = [opener.home, ...own.filter((name) => /^(HOME|XDG_[A-Z]+_HOME)$/.test(name))];
   const variables = shown.flatMap((name) => (env[name] ? `${name}=${shellWord(env[name])}` : []));
-  const words = [agent.command, ...agent.commandArgs, opener.resume, job.session_id].map(shellWord);
+  // Vibe has one program for other programs, and another beside it for people.
+  const program = agent.command.replace(/(?<=\bvibe)-acp$/, '');
+  const words = [program, ...agent.commandArgs, opener.resume, job.session_id].map(shellWord);
   return {
     command: `cd ${shellWord(folderOf(config, project, job))} && ${[...variables, ...words].join(' ')}`,
     alsoSet: own.filter((name) => !shown.includes(name)),
