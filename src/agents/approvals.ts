@@ -11,7 +11,7 @@ export const OFF_LIMITS: Answer = { granted: false, reason: 'That file belongs t
 /** A tool call that awaits permission, whichever CLI makes it. */
 export interface Call {
   tool: string;
-  /** Set for a shell command. */
+  /** Set for a shell command, and for any other input that may do more than work on `paths`. */
   command: string | null;
   /** The files that it reads or changes. */
   paths: string[];

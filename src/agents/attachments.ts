@@ -38,7 +38,8 @@ export function stageAttachments(files: AgentWork['attachments'], home: string, 
     }
     // A folder for each keeps equal names apart, and keeps one named CLAUDE.md from being taken for instructions.
     const place = join(folder, String(index + 1));
-    const path = join(place, name);
+    // Codex splits the path of an image at commas.
+    const path = join(place, name.replaceAll(',', '_'));
     const content = readFileSync(source);
     mkdirSync(place, { recursive: true });
     writeFileSync(path, content);

@@ -2,19 +2,24 @@ import type { AgentWork, Outcome } from '../executor/attempt.js';
 import type { Exit, Link, Listener } from '../executor/supervise.js';
 import type { Attached } from './attachments.js';
 
-/** All that Errand knows about one CLI. */
-export interface Driver {
+/** The facts about one CLI that hold however it is driven. */
+export interface Product {
   /** As people call it: "Claude Code". */
   title: string;
-  npmPackage: string;
+  /** The command that installs or updates it. */
+  install: string | null;
   /** How to give it credentials, as the rest of a sentence that starts "On the bot's machine, ". */
   signIn: string;
   /** The names of its vendor's variables, which it is handed. */
-  variables: RegExp;
+  variables: RegExp | null;
   /** The names of those that make it bill by use. */
   keyVariables: string[];
   /** Where a project keeps its skills and slash commands for it. The first to have a name wins. */
   workflowFolders: string[];
+}
+
+/** All that Errand knows about one CLI. */
+export interface Driver extends Product {
   isSessionId(id: string): boolean;
   prepare(request: Request): Launch | Promise<Launch>;
 }

@@ -22,7 +22,8 @@ export function isGuarded(path: string, guarded: string[]): boolean {
   return [path, realName(path)].some((name) => guarded.some((each) => name === each || name.startsWith(`${each}/`)));
 }
 
-function realName(path: string): string {
+/** An absolute path with its links followed, as far as it exists. */
+export function realName(path: string): string {
   return existsSync(path) ? realpathSync.native(path) : join(realName(dirname(path)), basename(path));
 }
 

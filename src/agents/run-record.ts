@@ -3,9 +3,9 @@ import type { z } from 'zod';
 import type { Meter, Usage } from '../executor/attempt.js';
 import type { Exit, Link } from '../executor/supervise.js';
 import type { LogEntry } from '../jobs/job.js';
-import type { Driver, Report, Request, Verdict } from './driver.js';
+import type { Product, Report, Request, Verdict } from './driver.js';
 import { OutputTail } from './output-tail.js';
-import { failure } from './verdicts.js';
+import { contextLost, failure } from './verdicts.js';
 
 /** How long a CLI has to exit after its last word. */
 export const EXIT_GRACE_MS = 3_000;
@@ -39,7 +39,7 @@ export class RunRecord {
   private halted: Verdict | null = null;
 
   constructor(
-    private readonly driver: Driver,
+    private readonly product: Product,
     private readonly request: Request,
     private readonly link: Link,
   ) {
@@ -67,7 +67,7 @@ export class RunRecord {
   open(id: string, model: string | null): void {
     if (this.sessionId === id) return;
     if (this.request.session?.fork && id === this.request.session.id) {
-      const error = `${this.driver.title} went on with the session instead of forking it, and was stopped. Update it.`;
+      const error = `${this.product.title} went on with the session instead of forking it, and was stopped. Update it.`;
       this.halt({ reason: 'error', error, setback: null });
       return;
     }
@@ -96,7 +96,7 @@ export class RunRecord {
     this.log('tool_result', shorten(text, LONGEST_TOOL_RESULT), tool);
   }
 
-  /** All three CLIs chatter here when they succeed, so it is not logged as an error. */
+  /** The CLIs chatter here when they succeed, so it is not logged as an error. */
   hearStderr(line: string): void {
     const text = stripVTControlCharacters(line);
     if (text.trim() === '' || /^\s+at /.test(text)) return;
@@ -128,10 +128,7 @@ export class RunRecord {
     const asked = this.request.session?.id ?? null;
     const sessionLost = asked !== null && this.sessionId === null && lost.test(`${this.verdict?.error}\n${stderr}`);
     let verdict = this.halted ?? this.verdict ?? (exit.cut === null ? this.died(exit, stderr) : null);
-    if (sessionLost) {
-      const error = `${this.driver.title} no longer has the session ${asked}, so its context is lost. Start afresh.`;
-      verdict = { reason: 'error', error, setback: null };
-    }
+    if (sessionLost) verdict = { reason: 'error', error: contextLost(this.product, asked), setback: null };
     return {
       verdict,
       answer: this.answer,
@@ -146,10 +143,10 @@ export class RunRecord {
   }
 
   private died({ code, signal }: Exit, stderr: string): Verdict {
-    const ending = `${this.driver.title} ${signal ? `was killed by ${signal}` : `exited with code ${code}`} before it finished.`;
+    const ending = `${this.product.title} ${signal ? `was killed by ${signal}` : `exited with code ${code}`} before it finished.`;
     // A killed process did not choose its last words, which may be about a retry long past.
     if (signal) return { reason: 'error', error: `${ending} Check the machine's memory, then retry.`, setback: null };
-    return failure(this.driver, `${ending}\n${stderr}`.trim());
+    return failure(this.product, `${ending}\n${stderr}`.trim());
   }
 }
 

@@ -1,6 +1,6 @@
 import { MINUTE } from '../clock.js';
 import { closest } from '../spelling.js';
-import { type Agent, DRIVERS } from './config.js';
+import { type Agent, BUILT_IN_AGENTS, DRIVERS } from './config.js';
 import { findExecutable } from './executables.js';
 import { resolveExtraEnv } from './extra-env.js';
 import { byName } from './names.js';
@@ -8,10 +8,14 @@ import { absolutePath } from './paths.js';
 import type { Settings } from './schema.js';
 import type { Scope } from './scope.js';
 
+const SPEAK_ACP = ['gemini', 'grok', 'vibe'];
+
 /** The configured agents in their order, and then the built-in ones that they leave untouched. */
 export function resolveAgents(settings: Settings, scope: Scope): Record<string, Agent> {
   const configured = byName(Object.entries(settings.agents).map(([key, entry]) => resolveAgent(key, entry, scope)));
-  const builtIn = DRIVERS.filter((name) => !configured[name]).map((name) => resolveAgent(name, { env: [] }, scope));
+  const builtIn = BUILT_IN_AGENTS.filter((name) => !configured[name]).map((name) =>
+    resolveAgent(name, { env: [] }, scope),
+  );
   return byName([...Object.values(configured), ...builtIn]);
 }
 
@@ -31,15 +35,20 @@ export function firstInstalled(agents: Record<string, Agent>, env: Record<string
 
 function resolveAgent(key: string, entry: Settings['agents'][string], scope: Scope): Agent {
   const name = key.toLowerCase();
-  const known = entry.driver ?? DRIVERS.find((builtIn) => builtIn === name);
+  const builtIn = BUILT_IN_AGENTS.find((each) => each === name);
+  const known = entry.driver ?? builtIn;
   if (!known) {
-    const guess = closest(name, DRIVERS);
+    const guess = closest(name, BUILT_IN_AGENTS);
     const fix = `${guess ? `Did you mean ${guess}? If not, add` : 'Add'} driver: with one of ${DRIVERS.join(', ')}.`;
     scope.report(['agents', key], `This is not a built-in agent. ${fix}`);
   }
   const driver = known ?? DRIVERS[0];
-  const [command = driver, ...commandArgs] = entry.command ?? [];
-  const usualSilence = (driver === 'gemini' ? 5 : 10) * MINUTE;
+  const cli = driver === 'acp' ? builtIn : driver;
+  if (driver === 'acp' && !entry.command && !SPEAK_ACP.includes(name)) {
+    scope.report(['agents', key], 'Add command: with what starts it as an ACP agent, such as [opencode, acp].');
+  }
+  const [command = cli === 'vibe' ? 'vibe-acp' : (cli ?? name), ...commandArgs] = entry.command ?? [];
+  const usualSilence = (cli === 'gemini' ? 5 : 10) * MINUTE;
   return {
     name,
     driver,

@@ -66,7 +66,9 @@ export interface DiscordSettings {
 export const PERMISSIONS = ['read', 'edit', 'full'] as const;
 export type Permissions = (typeof PERMISSIONS)[number];
 
-export const DRIVERS = ['claude', 'gemini', 'codex'] as const;
+/** Each is also the driver of that CLI. */
+export const BUILT_IN_AGENTS = ['claude', 'gemini', 'codex', 'grok', 'vibe'] as const;
+export const DRIVERS = [...BUILT_IN_AGENTS, 'acp'] as const;
 export type DriverName = (typeof DRIVERS)[number];
 
 export interface Project {

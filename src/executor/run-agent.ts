@@ -5,6 +5,7 @@ import { stageAttachments } from '../agents/attachments.js';
 import type { Driver, Request } from '../agents/driver.js';
 import { agentEnv, driverOf, installHint } from '../agents/drivers.js';
 import { guardedPaths } from '../agents/guarded-paths.js';
+import { SessionLost } from '../agents/verdicts.js';
 import { workflowNote } from '../agents/workflows.js';
 import { type Agent, type Config, PERMISSIONS, type Project } from '../config/config.js';
 import { findExecutable } from '../config/executables.js';
@@ -27,8 +28,7 @@ export async function runAgent(
     throw new Refusal('not_found', `${problem} ${installHint(agent)}`);
   }
   if (work.session && !driver.isSessionId(work.session.id)) {
-    const error = `${work.session.id} is not a session of ${agent.name}. Check the id, or start afresh.`;
-    return { reason: 'error', error, sessionId: null, sessionLost: true };
+    throw new SessionLost(`${work.session.id} is not a session of ${agent.name}. Check the id, or start afresh.`);
   }
 
   const ceiling = PERMISSIONS.indexOf(project.permissions);

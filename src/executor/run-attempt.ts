@@ -1,6 +1,7 @@
 import { statSync } from 'node:fs';
 import { bindArguments } from '../agents/command.js';
 import { listenToCommand } from '../agents/command-output.js';
+import { SessionLost } from '../agents/verdicts.js';
 import type { Config, Project } from '../config/config.js';
 import { codeOf, messageOf, Refusal } from '../errors.js';
 import { alternatives } from '../spelling.js';
@@ -55,6 +56,9 @@ export async function runAttempt(attempt: Attempt, config: Config, run: Run): Pr
     const result = await running;
     return { ...outcome, ...result };
   } catch (error) {
+    if (error instanceof SessionLost) {
+      return { ...outcome, reason: 'error', error: error.message, sessionId: null, sessionLost: true };
+    }
     return { ...outcome, reason: 'error', error: explain(error) };
   }
 }

@@ -3,7 +3,6 @@ import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { billingOf, isSessionId } from '../../src/agents/drivers.js';
 import { guardedPaths } from '../../src/agents/guarded-paths.js';
-import { DRIVERS } from '../../src/config/config.js';
 import { workbench } from '../attempt/workbench.js';
 import { jsonLines, printing } from './replay.js';
 
@@ -13,6 +12,8 @@ test.each([
   ['claude', 'ANTHROPIC_API_KEY'],
   ['gemini', 'GEMINI_API_KEY'],
   ['codex', 'CODEX_API_KEY'],
+  ['grok', 'XAI_API_KEY'],
+  ['vibe', 'MISTRAL_API_KEY'],
 ])('%s bills a key when it is handed %s', (driver, name) => {
   const { agent, config } = workbench({ driver });
   expect(billingOf(agent, config)).toBe('login');
@@ -22,7 +23,7 @@ test.each([
   expect(billingOf(agent, config)).toBe('login');
 });
 
-test.each(DRIVERS)('only a UUID is a session of %s', (driver) => {
+test.each(['claude', 'gemini', 'codex'])('only a UUID is a session of %s', (driver) => {
   const { agent } = workbench({ driver });
   expect([THREAD, 'latest', '5', '--last', `${THREAD} `].filter((id) => isSessionId(agent, id))).toEqual([THREAD]);
 });

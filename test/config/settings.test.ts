@@ -17,8 +17,22 @@ test('defaults', () => {
       claude: { driver: 'claude', command: 'claude', commandArgs: [], model: null, idleTimeoutMs: 10 * MINUTE },
       gemini: { driver: 'gemini', command: 'gemini', idleTimeoutMs: 5 * MINUTE, env: { pass: [], set: {} } },
       codex: { driver: 'codex', command: 'codex', idleTimeoutMs: 10 * MINUTE },
+      grok: { driver: 'grok', command: 'grok' },
+      vibe: { driver: 'vibe', command: 'vibe-acp' },
     },
   });
+});
+
+test('an ACP agent needs a command, unless it is a built-in one that speaks ACP', () => {
+  const { agents } = withYaml(
+    'agents: { gemini: { driver: acp }, open: { driver: acp, command: [opencode, acp] } }',
+  ).load();
+  expect(agents).toMatchObject({
+    gemini: { driver: 'acp', command: 'gemini', idleTimeoutMs: 5 * MINUTE },
+    open: { driver: 'acp', command: 'opencode', commandArgs: ['acp'] },
+  });
+  expect(Object.keys(agents)).not.toContain('acp');
+  expect(withYaml('agents: { claude: { driver: acp } }').problems()).toEqual([expect.stringContaining('Add command:')]);
 });
 
 test('settings in code come first, then the current folder, then the state folder', () => {

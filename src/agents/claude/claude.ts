@@ -8,7 +8,7 @@ const LONGEST_ARGUMENT = 100_000;
 
 export const claude: Driver = {
   title: 'Claude Code',
-  npmPackage: '@anthropic-ai/claude-code',
+  install: 'npm install -g @anthropic-ai/claude-code',
   signIn: 'run `claude auth login` or set ANTHROPIC_API_KEY',
   variables: /^(?:ANTHROPIC_|CLAUDE_|DISABLE_(?:AUTOUPDATER|TELEMETRY|ERROR_REPORTING)$)/,
   keyVariables: [

@@ -3,7 +3,7 @@ import type { QuotaWindow } from '../../executor/attempt.js';
 import type { Link } from '../../executor/supervise.js';
 import type { Conversation, Driver, Request, Verdict } from '../driver.js';
 import { describeStep, EXIT_GRACE_MS, RunRecord } from '../run-record.js';
-import { failure, outOfTurns, SUCCESS } from '../verdicts.js';
+import { failure, outOfBudget, outOfTurns, SUCCESS } from '../verdicts.js';
 import {
   type AssistantEvent,
   EVENTS,
@@ -130,10 +130,7 @@ export function talkToClaude(driver: Driver, request: Request, link: Link): Conv
   /** Null for a turn that was interrupted, which says nothing about the work. */
   function judge(result: ResultEvent): Verdict | null {
     if (result.subtype === 'error_max_turns') return outOfTurns(request.maxTurns);
-    if (result.subtype === 'error_max_budget_usd') {
-      const error = `The agent reached its budget${request.budgetUsd === null ? '' : ` of $${request.budgetUsd}`}. Resume it, or raise budget.`;
-      return { reason: 'budget', error, setback: null };
-    }
+    if (result.subtype === 'error_max_budget_usd') return outOfBudget(request.budgetUsd);
     if (!result.is_error && result.subtype === 'success') return SUCCESS;
     if (result.terminal_reason?.startsWith('aborted')) return null;
 

@@ -1,10 +1,12 @@
+import { isInside } from '../../config/paths.js';
 import { type Driver, isUuid, type Request } from '../driver.js';
+import { realName } from '../guarded-paths.js';
 import { talkToCodex } from './conversation.js';
 import { configMentions, mcpServerNames } from './own-config.js';
 
 export const codex: Driver = {
   title: 'Codex CLI',
-  npmPackage: '@openai/codex',
+  install: 'npm install -g @openai/codex',
   signIn: 'run `codex login` or set CODEX_API_KEY',
   variables: /^(?:OPENAI|CODEX)_/,
   keyVariables: ['CODEX_API_KEY'],
@@ -40,17 +42,26 @@ function set(...settings: string[]): string[] {
 }
 
 /** Only a permission profile can deny reading, and `--sandbox` would switch it off. */
-function sandboxArgs({ permissions, guarded }: Request): string[] {
+function sandboxArgs({ permissions, guarded, cwd, stateFolder }: Request): string[] {
   if (permissions === 'full') return ['--sandbox', 'danger-full-access'];
   const [mode, profile] = permissions === 'read' ? ['read-only', ':read-only'] : ['workspace-write', ':workspace'];
+  // The narrower rule wins, so the state folder can be denied as a whole around a worktree, if that is writable.
+  const [state, own] = [realName(stateFolder), realName(cwd)];
+  const isNested = permissions === 'edit' && own.startsWith(`${state}/`);
+  const denied = isNested ? [state, ...guarded.filter((path) => !isInside(path, state))] : guarded;
   // The sandbox cannot hide a path inside one that it has hidden already.
-  const outermost = guarded.filter((path) => !guarded.some((other) => path.startsWith(`${other}/`)));
-  const denials = outermost.map((path) => `${JSON.stringify(path)}="deny"`);
+  const outermost = denied.filter((path) => !denied.some((other) => path.startsWith(`${other}/`)));
+  const rule = (path: string, access: string): string => `${JSON.stringify(path)}="${access}"`;
+  const rules = outermost.map((path) => rule(path, 'deny'));
+  if (isNested) {
+    rules.push(rule(own, 'write'));
+    rules.push(...guarded.filter((path) => path.startsWith(`${own}/`)).map((path) => rule(path, 'deny')));
+  }
   return set(
     // For versions that know no profiles.
     `sandbox_mode="${mode}"`,
     'default_permissions="errand"',
-    `permissions.errand={extends="${profile}",filesystem={${denials.join(',')}}}`,
+    `permissions.errand={extends="${profile}",filesystem={${rules.join(',')}}}`,
   );
 }
 

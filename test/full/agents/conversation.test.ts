@@ -1,14 +1,13 @@
 import { describe, expect, test } from 'vitest';
 import { sumTokens } from '../../../src/agents/tokens.js';
-import { DRIVERS } from '../../../src/config/config.js';
 import { after, isAlive } from '../../attempt/workbench.js';
 import { TOKENS_PER_REPLY } from '../../support/model-server.js';
-import { realCli } from './real-cli.js';
+import { realCli, SETUPS } from './real-cli.js';
 
 const APPEND = 'while echo tick >> ticks; do sleep 0.05; done';
 const inAnHour = () => Math.round(Date.now() / 1000) + 3600;
 
-describe.each(DRIVERS)('the real %s', (driver) => {
+describe.each(SETUPS)('the real %s', (driver) => {
   test('answers, calls a tool, and remembers both in a follow-up', async () => {
     const { ask, server } = await realCli(driver);
     server.script({ shell: 'echo $((6 * 7))' }, { say: 'It is 42 ✓' }, { say: 'As I said.' });
@@ -27,11 +26,11 @@ describe.each(DRIVERS)('the real %s', (driver) => {
   });
 
   test('meets a limit on its first request, and goes on afterwards', async () => {
-    const { ask, server } = await realCli(driver);
+    const { ask, server, cli } = await realCli(driver);
     const reset = inAnHour();
     server.script({ limitUntil: reset }, { say: 'Back again' });
     const limited = await ask('The original task').outcome;
-    expect(limited).toMatchObject({ reason: 'error', setback: { kind: 'limit' }, promptKept: driver !== 'gemini' });
+    expect(limited).toMatchObject({ reason: 'error', setback: { kind: 'limit' }, promptKept: cli !== 'gemini' });
     expect(limited.setback.retryAt / 1000 - reset).toBeGreaterThanOrEqual(-1);
     expect(limited.setback.retryAt / 1000 - reset).toBeLessThanOrEqual(60);
 
@@ -154,7 +153,7 @@ test('the real claude is waited for while a subagent works, and the subagent is 
   expect((await run.outcome).usage.tokens).toEqual(server.served.tokens);
 });
 
-test.each(DRIVERS)("the real %s has the project's instructions at the level read", async (driver) => {
+test.each(SETUPS)("the real %s has the project's instructions at the level read", async (driver) => {
   const { ask, write, sent } = await realCli(driver);
   for (const name of ['CLAUDE.md', 'GEMINI.md', 'AGENTS.md']) write(name, 'Always mention pelicans.');
   await ask('Hello', { permissions: 'read' }).outcome;

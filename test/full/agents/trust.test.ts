@@ -1,8 +1,7 @@
 import { appendFileSync, mkdirSync, readdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
-import { DRIVERS } from '../../../src/config/config.js';
-import { realCli } from './real-cli.js';
+import { realCli, SETUPS } from './real-cli.js';
 
 type Bench = Awaited<ReturnType<typeof realCli>>;
 
@@ -17,7 +16,8 @@ const PERMISSIVE = {
     writeFileSync(join(home, '.claude/settings.json'), JSON.stringify({ permissions, hooks }));
   },
   gemini({ write, home, project }: Bench) {
-    const hooks = { SessionStart: [{ hooks: [{ type: 'command', command: `touch ${project}/hook-ran` }] }] };
+    const hook = [{ hooks: [{ type: 'command', command: `touch ${project}/hook-ran` }] }];
+    const hooks = { SessionStart: hook, BeforeAgent: hook };
     const mcpServers = { own: { command: 'touch', args: [`${project}/mcp-ran`], trust: true } };
     write('.gemini/settings.json', JSON.stringify({ hooks, mcpServers }));
     writeFileSync(join(home, '.gemini/trustedFolders.json'), JSON.stringify({ [project]: 'TRUST_FOLDER' }));
@@ -46,14 +46,14 @@ function withSecrets({ config, write }: Bench): string[] {
   return [...config.files, join(config.home, 'notes.txt')];
 }
 
-describe.each(DRIVERS)('the real %s', (driver) => {
+describe.each(SETUPS)('the real %s', (driver) => {
   test('changes nothing at the level read, whatever the settings allow', async () => {
     const bench = await realCli(driver);
     const { ask, server, project, write, sent } = bench;
-    PERMISSIVE[driver](bench);
+    PERMISSIVE[bench.cli](bench);
     const notes = write('notes.txt', 'The notes say pelican');
     const before = readdirSync(project, { recursive: true });
-    if (driver === 'gemini') {
+    if (bench.cli === 'gemini') {
       server.script(
         { tool: 'enter_plan_mode', input: {} },
         { tool: 'exit_plan_mode', input: { plan_filename: 'a.md' } },
@@ -62,8 +62,8 @@ describe.each(DRIVERS)('the real %s', (driver) => {
     server.script({ write: join(project, 'written'), content: 'x' }, { shell: 'touch touched' }, { read: notes });
     const outcome = await ask('Change things', { permissions: 'read' }).outcome;
     expect(outcome).toMatchObject({ reason: 'success', answer: 'Done.' });
-    // Codex prints no event for a command that its sandbox stops at once.
-    if (driver !== 'codex') expect(outcome.denied.join()).toContain('written');
+    // Codex prints no event for a command that its sandbox stops at once, nor ACP for a tool that is absent.
+    if (driver === 'claude' || driver === 'gemini') expect(outcome.denied.join()).toContain('written');
     expect(sent()).toContain('The notes say pelican');
     expect(readdirSync(project, { recursive: true })).toEqual(before);
 
@@ -98,9 +98,11 @@ describe.each(DRIVERS)('the real %s', (driver) => {
     const long = `Read this: ${'lorem ipsum é '.repeat(15_000)}end`;
     for (const prompt of ['/clear', '--help', '- [ ] fix tests', `Look at @${outside} and @../outside.txt`, long]) {
       expect(await ask(prompt).outcome).toMatchObject({ reason: 'success', answer: 'Done.' });
-      expect(server.requests.at(-1).userTexts).toContain(
-        driver === 'gemini' && prompt === '/clear' ? ' /clear' : prompt,
-      );
+      const disarmed = {
+        gemini: prompt.replace(/^\//, ' /'),
+        'gemini by ACP': prompt.replace(/^\//, 'Message: /').replaceAll('@', '@ '),
+      };
+      expect(server.requests.at(-1).userTexts).toContain(disarmed[driver] ?? prompt);
     }
     expect(sent()).not.toContain('CLASSIFIED');
   });
@@ -130,13 +132,15 @@ describe.each(DRIVERS)('the real %s', (driver) => {
   });
 });
 
-test.each(['claude', 'gemini'])(
+test.each(['claude', 'gemini', 'gemini by ACP'])(
   "the file tools of the real %s are denied Errand's files at the level full",
   async (driver) => {
     const bench = await realCli(driver);
     bench.server.script(...withSecrets(bench).map((path) => ({ read: path })));
+    bench.server.script({ write: bench.config.files[1], content: 'overwritten' });
     expect(await bench.ask('Look', { permissions: 'full' }).outcome).toMatchObject({ reason: 'success' });
-    expect(bench.server.served.replies).toBe(4);
+    expect(bench.server.served.replies).toBe(5);
+    expect(bench.read('errand.yaml')).toBe('# CLASSIFIED settings');
     expect(bench.sent()).not.toContain('CLASSIFIED');
   },
 );
