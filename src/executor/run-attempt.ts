@@ -3,8 +3,8 @@ import { bindArguments } from '../agents/command.js';
 import { listenToCommand } from '../agents/command-output.js';
 import { SessionLost } from '../agents/verdicts.js';
 import type { Config, Project } from '../config/config.js';
+import { entryNamed } from '../config/names.js';
 import { codeOf, messageOf, Refusal } from '../errors.js';
-import { alternatives } from '../spelling.js';
 import type { Attempt, AttemptEvent, CommandWork, Outcome, Run } from './attempt.js';
 import { childEnv } from './child-env.js';
 import { runAgent } from './run-agent.js';
@@ -51,7 +51,7 @@ export async function runAttempt(attempt: Attempt, config: Config, run: Run): Pr
       throw new Refusal('invalid', 'A pull request needs a worktree. Set worktrees: true for the project.');
     const running =
       work.kind === 'agent'
-        ? runAgent(work, { agent: named('agent', work.agent, config.agents), project, config }, watch)
+        ? runAgent(work, { agent: entryNamed(config.agents, work.agent, 'agent'), project, config }, watch)
         : runCommand(work, project, config, watch);
     const result = await running;
     return { ...outcome, ...result };
@@ -69,7 +69,7 @@ async function runCommand(
   config: Config,
   watch: Watch,
 ): Promise<Partial<Outcome>> {
-  const command = named('command', work.command, config.commands);
+  const command = entryNamed(config.commands, work.command, 'command');
   const [file = '', ...args] = bindArguments(command, work.args);
   const program = { file, args, cwd: project.path, env: childEnv(config.env, command.env) };
   const { exit, listener } = await supervise(program, watch, (link) => listenToCommand(command, link));
@@ -78,18 +78,10 @@ async function runCommand(
 }
 
 function findProject(name: string, config: Config): Project {
-  const project = named('project', name, config.projects);
+  const project = entryNamed(config.projects, name, 'project');
   if (statSync(project.path, { throwIfNoEntry: false })?.isDirectory()) return project;
   const remedy = 'Restore it, or correct the path in errand.yaml or ERRAND_PROJECT.';
   throw new Refusal('not_found', `The folder of the project ${name}, ${project.path}, does not exist. ${remedy}`);
-}
-
-function named<T>(kind: string, name: string, table: Record<string, T>): T {
-  const found = Object.hasOwn(table, name) ? table[name] : undefined;
-  if (found) return found;
-  const names = Object.keys(table);
-  const remedy = names.length > 0 ? alternatives(name, names) : 'Add it to errand.yaml.';
-  throw new Refusal('not_found', `There is no ${kind} named ${name}. ${remedy}`);
 }
 
 function explain(error: unknown): string {

@@ -97,9 +97,9 @@ test('a prompt that the CLI never reads does no harm', async () => {
 });
 
 test.each([
-  ['agent', (bench) => bench.ask('Hi', { agent: 'agnet' }), /no agent named agnet. Did you mean agent/],
-  ['project', (bench) => bench.ask('Hi', {}, { project: 'constructor' }), /no project named constructor/],
-  ['command', (bench) => bench.start({ kind: 'command', command: 'x', args: [] }), /Add it to errand.yaml/],
+  ['agent', (bench) => bench.ask('Hi', { agent: 'agnet' }), /no agent called "agnet". Did you mean agent/],
+  ['project', (bench) => bench.ask('Hi', {}, { project: 'constructor' }), /no project called "constructor"/],
+  ['command', (bench) => bench.start({ kind: 'command', command: 'x', args: [] }), /no command called "x"/],
   ['session', (bench) => bench.ask('Hi', { session: { id: 'latest', meter: null } }), /latest is not a session/],
 ])('an unknown %s starts nothing', async (_, start, error) => {
   const run = start(workbench());
