@@ -53,13 +53,14 @@ export class ThreadTable {
     return row && decode(row);
   }
 
-  /** Job threads that were active lately, the latest first. */
+  /** Job threads that have an unfinished job or were active lately: the former first, and then the latest. */
   recent(platform: string, since: number, limit: number): Thread[] {
     return this.sql
       .all<Row>(
-        `SELECT * FROM threads INDEXED BY threads_by_activity
-         WHERE active_at >= ? AND platform = ? AND root IS NOT NULL AND listening_since IS NOT NULL
-         ORDER BY active_at DESC LIMIT ?`,
+        `WITH busy AS (SELECT thread_id FROM jobs WHERE completed_at IS NULL AND thread_id IS NOT NULL)
+         SELECT * FROM threads
+         WHERE (active_at >= ? OR id IN busy) AND platform = ? AND root IS NOT NULL AND listening_since IS NOT NULL
+         ORDER BY id IN busy DESC, active_at DESC LIMIT ?`,
         since,
         platform,
         limit,

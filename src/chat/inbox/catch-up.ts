@@ -38,33 +38,50 @@ export class CatchUp {
   }
 
   async #readAll(pass: number): Promise<void> {
-    const { core, platform, channels } = this.route;
-    const { store, config, clock } = core;
-    const heardUntil = store.inbox.heardUntil(platform.name);
-    if (heardUntil !== null) {
-      const since = Math.max(heardUntil - OVERLAP_MS, clock.now() - LONGEST_GAP_MS);
-      const threads = store.threads.recent(platform.name, since - THREAD_IS_RECENT_MS, MOST_THREADS);
-      const named = [
-        config.homeChannels[platform.name] ?? [],
-        ...Object.values(config.projects).map((project) => project.channels),
-      ].flat();
-      const ids: (string | null)[] = [];
-      for (const reference of named) ids.push(await this.#patiently(pass, () => channels.find(reference)));
-      const places: Place[] = [
-        ...[...new Set([...ids, ...threads.map(({ channel }) => channel)])].flatMap((channel) =>
-          channel ? { channel, thread: null } : [],
-        ),
-        ...threads.map(({ channel, root }) => ({ channel, thread: root })),
-      ];
-      for (const place of places) {
-        const messages = await this.#patiently(pass, () => platform.history(place, since));
-        if (pass !== this.#pass) return;
-        // A missed request may have missed replies beneath it.
-        for (const message of messages ?? [])
-          if (this.inbox.receive(message, true) && place.thread === null) places.push(message.place);
+    const { core, platform } = this.route;
+    const heardUntil = core.store.inbox.heardUntil(platform.name);
+    // What was said before the first connection ever was not said to this installation.
+    if (heardUntil !== null && platform.name !== 'terminal') {
+      const missed = await this.#readSince(pass, Math.max(heardUntil, core.clock.now() - LONGEST_GAP_MS));
+      if (pass !== this.#pass) return;
+      core.log.info({ missed }, `Caught up on ${platform.name}`);
+    }
+    this.#noteHeard();
+  }
+
+  /** Resolves with the number of messages that were new. */
+  async #readSince(pass: number, since: number): Promise<number> {
+    const places = new Map<string, Place>();
+    const add = (place: Place): void => void places.set(`${place.channel} ${place.thread}`, place);
+    for (const place of await this.#knownPlaces(pass, since)) add(place);
+    let missed = 0;
+    for (const place of places.values()) {
+      const messages = await this.#patiently(pass, () => this.route.platform.history(place, since));
+      if (pass !== this.#pass) break;
+      for (const message of messages ?? []) {
+        missed += Number(this.inbox.receive(message, true));
+        // Even a request that was redelivered in the meantime may have missed replies beneath it.
+        if (message.kind === 'message' && message.addressed) add(message.place);
       }
     }
-    if (pass === this.#pass) this.#noteHeard();
+    return missed;
+  }
+
+  async #knownPlaces(pass: number, since: number): Promise<Place[]> {
+    const { core, platform, channels } = this.route;
+    const { store, config } = core;
+    const named = [
+      config.homeChannels[platform.name] ?? [],
+      ...Object.values(config.projects).map((project) => project.channels),
+    ].flat();
+    const ids: (string | null)[] = [];
+    for (const reference of named) ids.push(await this.#patiently(pass, () => channels.find(reference)));
+    if (pass !== this.#pass) return [];
+    const threads = store.threads.recent(platform.name, since - THREAD_IS_RECENT_MS, MOST_THREADS);
+    return [
+      ...[...ids, ...threads.map(({ channel }) => channel)].flatMap((id) => (id ? { channel: id, thread: null } : [])),
+      ...threads.map(({ channel, root }) => ({ channel, thread: root })),
+    ];
   }
 
   /** Waits out passing faults. Null where the place cannot be read, or the pass is over. */
@@ -87,12 +104,15 @@ export class CatchUp {
 
   #noteHeard(): void {
     const { core, platform } = this.route;
+    const now = core.clock.now();
     try {
-      core.store.inbox.setHeardUntil(platform.name, core.clock.now());
+      const earlier = Math.min(core.store.inbox.heardUntil(platform.name) ?? now, now);
+      core.store.inbox.setHeardUntil(platform.name, Math.max(earlier, now - OVERLAP_MS));
     } catch (err) {
       core.log.warn({ err }, 'Could not note how far Errand has listened; it will read further back next time');
     }
-    this.#after(MINUTE, () => this.#noteHeard());
+    // A machine that slept has heard nothing, though its connection still looks alive.
+    this.#after(MINUTE, () => (core.clock.now() - now > 2 * MINUTE ? this.start() : this.#noteHeard()));
   }
 
   #after(ms: number, action: () => void): void {
