@@ -50,7 +50,7 @@ export class Sql {
     this.run(`UPDATE ${table} SET ${assignments.join(', ')} WHERE id = ?`, ...Object.values(row), id);
   }
 
-  /** `work` may run twice, if the disk fills; whatever else it wants done belongs in `afterCommit`. */
+  /** `work` may run again, if the disk fills; whatever else it wants done belongs in `afterCommit`. */
   transaction<Result>(work: () => Result): Result {
     if (this.db.inTransaction) return this.#attempt(work);
     const result = this.#withRoom(() => this.#attempt(work));
@@ -99,11 +99,23 @@ export class Sql {
   }
 
   #withRoom<Result>(write: () => Result): Result {
+    for (let first = true; ; first = false) {
+      try {
+        return write();
+      } catch (error) {
+        if (codeOf(error) !== 'SQLITE_FULL' || !(first || this.makeRoom())) throw error;
+      }
+      this.#rewindLog();
+    }
+  }
+
+  /** After a checkpoint the write-ahead log is written from its start again, in space that it already has. */
+  #rewindLog(): void {
     try {
-      return write();
+      this.db.pragma('wal_checkpoint(PASSIVE)');
     } catch (error) {
-      if (codeOf(error) === 'SQLITE_FULL' && this.makeRoom()) return write();
-      throw error;
+      // The write that follows meets the same full disk, and asks for room.
+      if (codeOf(error) !== 'SQLITE_FULL') throw error;
     }
   }
 

@@ -1,4 +1,5 @@
-import { existsSync, mkdirSync, rmSync, writeFileSync } from 'node:fs';
+import { randomBytes } from 'node:crypto';
+import { appendFileSync, mkdirSync, statSync, truncateSync } from 'node:fs';
 import { join } from 'node:path';
 import Sqlite from 'better-sqlite3';
 import type { Logger } from 'pino';
@@ -28,23 +29,29 @@ export function claimStateFolder(home: string): () => void {
 }
 
 const RESERVE_BYTES = 2 * 1024 * 1024;
+// Whatever filled the disk will take any space that is left over, so only a little is given up at a time.
+const RATION_BYTES = 64 * 1024;
 
 /** Disk space set aside, so that when the disk fills there is room to record why jobs failed, and to say so. */
 export function diskReserve(home: string, log: Logger): { keep(): void; release(): boolean } {
   const path = join(home, 'reserve');
+  const size = (): number => statSync(path, { throwIfNoEntry: false })?.size ?? 0;
   return {
     keep() {
-      if (existsSync(path)) return;
+      const kept = size();
+      if (kept >= RESERVE_BYTES) return;
       try {
-        writeFileSync(path, Buffer.alloc(RESERVE_BYTES, 1));
+        // Random, because a file system that compresses would set nothing aside for anything else.
+        appendFileSync(path, randomBytes(RESERVE_BYTES - kept));
       } catch (err) {
-        rmSync(path, { force: true });
+        if (size() > kept) truncateSync(path, kept);
         log.warn({ err }, `The disk that holds ${home} is nearly full. Free some space.`);
       }
     },
     release() {
-      if (!existsSync(path)) return false;
-      rmSync(path);
+      const kept = size();
+      if (kept === 0) return false;
+      truncateSync(path, Math.max(0, kept - RATION_BYTES));
       log.error(`The disk that holds ${home} is full. Free some space: jobs fail until then.`);
       return true;
     },
