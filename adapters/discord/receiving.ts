@@ -1,3 +1,4 @@
+import { setTimeout as sleep } from 'node:timers/promises';
 import {
   InteractionResponseType as Callback,
   GatewayDispatchEvents as Event,
@@ -30,6 +31,10 @@ import type { Whispers } from './whispers.js';
 
 const CALLBACK_TIMEOUT_MS = 4 * SECOND;
 const NOT_ACCEPTED = say('Errand could not store this request, so it was not accepted. Try again, or tell an admin.');
+const NOT_YET = say(
+  'Errand could not store this request yet. It keeps trying, so do not send it again. Tell an admin.',
+);
+const STORE_RETRY_MS = 2 * SECOND;
 
 interface ReceiverParts {
   api: Api;
@@ -72,7 +77,15 @@ export function createReceiver(parts: ReceiverParts): (event: string, payload: u
     lastInLine.set(channel, done);
 
     const { request, stored } = await turn;
-    if (!stored && request.kind === 'message' && request.addressed) await whispers.whisper(request, NOT_ACCEPTED);
+    if (stored) return;
+    const addressed = request.kind === 'message' && request.addressed;
+    await Promise.all([keepStoring(request), addressed && whispers.whisper(request, NOT_YET)]);
+  }
+
+  /** A message cannot be turned down: it stays in history, where catching up would find it and run it after all. */
+  async function keepStoring(request: Incoming): Promise<void> {
+    do await sleep(STORE_RETRY_MS, undefined, { signal });
+    while (!store(request));
   }
 
   async function respond({ id, token }: Interaction, type: Callback, data?: object): Promise<void> {

@@ -137,8 +137,8 @@ test('someone whose request could not be stored is told so', async () => {
   await fake.slash(alice, dev.channel, 'status');
   fake.say(alice, dev.channel, 'just talking');
   fake.mention(alice, dev.channel, 'fix it');
-  const told = { text: expect.stringContaining('not accepted') };
-  await expect.poll(() => fake.whispers(alice)).toMatchObject([told, told]);
+  const told = ['not accepted', 'keeps trying'].map((words) => ({ text: expect.stringContaining(words) }));
+  await expect.poll(() => fake.whispers(alice)).toMatchObject(told);
 });
 
 test('a refused acknowledgement (10062) keeps the request, and the reply comes by direct message', async () => {
