@@ -24,7 +24,9 @@ const LONGEST_PAUSE_MS = 100;
 
 /** Ends whatever is left of attempts that an earlier run of the bot started. */
 export function killStrays(attempts: Root[], table = processTable): Promise<void> {
-  return endProcesses(attempts, { headStartMs: SECOND, killAfterMs: 2.5 * SECOND }, table);
+  // This happens once, so it can afford to read every process rather than trust the order of pids.
+  const whole = { ...table, list: () => table.list() };
+  return endProcesses(attempts, { headStartMs: SECOND, killAfterMs: 2.5 * SECOND }, whole);
 }
 
 /** Resolves once no process of these attempts is alive. */
@@ -37,7 +39,8 @@ export async function endProcesses(attempts: Root[], patience: Patience, table =
   for (let pause = 2; ; pause = Math.min(pause * 2, LONGEST_PAUSE_MS)) {
     const alive = members().map((row) => row.pid);
     const waited = performance.now() - began;
-    if (alive.length === 0) return;
+    // Reading the table takes time, in which a process may start another and end.
+    if (alive.length === 0 && (warned.size === 0 || members().length === 0)) return;
     if (waited >= patience.killAfterMs) {
       for (const pid of alive) send(pid, 'SIGKILL');
       if (waited >= patience.killAfterMs + GIVE_UP_AFTER_KILL_MS) return;
