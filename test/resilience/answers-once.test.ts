@@ -58,7 +58,7 @@ describe.each(PLATFORMS)('on %s', (platform) => {
     expect(chat.posts(thread).flatMap(({ text }) => text.match(/The same words/g) ?? [])).toHaveLength(650);
   });
 
-  test('a crash after each post, before its reply, repeats nothing', async () => {
+  test('a crash after each post, before its reply, repeats nothing', { timeout: 150_000 }, async () => {
     const site = await createSite([platform], { commands: { report: { run: ['cat', '../long'] } } });
     const { chat } = site;
     site.scratch.file('long', PARAGRAPHS.join('\n'));
@@ -78,6 +78,7 @@ describe.each(PLATFORMS)('on %s', (platform) => {
     // The root, the card and the announcement.
     while (crashes < 3) await restart();
     await site.quiet();
+    await site.bot.prints(`Connected to ${platform}`, 'stderr');
     const thread = await chat.openedThread(chat.channels.dev);
     await chat.click(chat.users.alice, chat.cards(thread)[0], 'Run now');
     // The output and the file.

@@ -1,5 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { expect } from 'vitest';
+import { until } from '../support/bot.js';
 import { type Chat, isCard, JOB_ID, PLATFORMS } from '../support/chat.js';
 import type { Fault, Seen, Sent } from '../support/fake-chat.js';
 import { createSite, type Site } from './site.js';
@@ -19,15 +20,17 @@ interface Request {
 const FAULTS: Fault[] = ['rate_limit', 'server_error', 'lost_reply'];
 const FAULTY_CALLS = 0.12;
 const FINAL = { done: 'Done', failed: 'Failed', cancelled: 'Cancelled' };
+const counted = (seconds: number) => ({
+  run: ['sh', '-c', `echo "$0" >> tally; echo "Counted $0"; sleep ${seconds}`, '{mark}'],
+  args: { mark: { pattern: 'mark\\d+x' } },
+  parallel: true,
+});
 const SETTINGS = {
   concurrency: 6,
   projects: { app: { path: 'app', channels: ['#app'], permissions: 'read' } },
   commands: {
-    count: {
-      run: ['sh', '-c', 'echo "$0" >> tally; echo "Counted $0"; sleep 0.4', '{mark}'],
-      args: { mark: { pattern: 'mark\\d+x' } },
-      parallel: true,
-    },
+    count: counted(0.4),
+    stall: counted(600),
   },
 };
 
@@ -46,6 +49,8 @@ export async function runChaos({ seed, requests: count, kills }: { seed: number;
       await chat.postShowing(sent, `Echo: ${mark}`);
     }
   }
+
+  await crashAmidWork(site, requests);
 
   const faults = new Set<Fault>();
   for (const [index, chat] of site.chats.entries()) {
@@ -66,7 +71,7 @@ export async function runChaos({ seed, requests: count, kills }: { seed: number;
     if (cancel < 0.12) acknowledgements.push(cancelOne(chat, which));
     await sleep(random.next() * 300);
   };
-  for (let life = 1; life <= kills; life++) {
+  for (let life = 2; life <= kills; life++) {
     // One request meets a bot that is down or starting. Now and then a bot dies before it is up.
     await act();
     if (random.next() < 0.8) await site.bot.prints(/Connected to/, 'stderr');
@@ -90,6 +95,24 @@ export async function runChaos({ seed, requests: count, kills }: { seed: number;
   expect(site.jobs()).toEqual(jobs);
   audit(site, requests);
   return jobs;
+}
+
+/** However slow the machine, every run has a cancelled job, a continued one and an orphaned one. */
+async function crashAmidWork(site: Site, requests: Request[]) {
+  const { chat } = site;
+  const [unwanted] = ['stay [hang]', 'stay [hang]', 'run stall'].map((text) => {
+    const mark = `mark${requests.length}x`;
+    const sent = site.ask(`${text} ${mark}`);
+    requests.push({ mark, chat, user: chat.users.alice, sent, channel: sent.channel, owed: true });
+    return sent;
+  });
+  await until(
+    () => site.tally().length && site.jobs().filter((job) => job.session_id && !job.completed_at).length === 2,
+  );
+  await chat.click(chat.users.admin, await chat.cardShowing(unwanted, 'Running'), 'Cancel');
+  await chat.cardShowing(unwanted, /Stopping|Cancelled/);
+  await site.kill();
+  site.launch();
 }
 
 async function ask(chat: Chat, requests: Request[], random: Random) {

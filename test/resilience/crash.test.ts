@@ -151,7 +151,7 @@ describe('after kill -9', () => {
   });
 
   test('a process that has reused the pid of an attempt is left alone', async () => {
-    const site = await createSite(['slack'], { commands: { deploy: deploy() } });
+    const site = await createSite(['slack'], { commands: { deploy: deploy('trap "" PIPE') } });
     await site.start();
     const thread = site.ask('run deploy');
     await logged(site, 'Step one');

@@ -13,7 +13,7 @@ const ALLOWANCES = {
 };
 
 // Calls that were already on their way when a 429 went out are not held against the bot.
-const IN_FLIGHT_MS = 500;
+const IN_FLIGHT_MS = 200;
 
 /** Every function that limits a call gives its Retry-After, which is in whole seconds at any speed. */
 export function createRateLimits(speed: number, violations: string[]) {
@@ -33,8 +33,8 @@ export function createRateLimits(speed: number, violations: string[]) {
       const now = performance.now();
       const earlier = told.get(bucket);
       if (earlier && now < earlier.until) {
-        // A bot that was killed since cannot know what it was told.
-        const knew = now - earlier.at > IN_FLIGHT_MS && !earlier.over.destroyed;
+        // Only the connection that carried the 429 proves that it was read: a starved or restarted bot uses another.
+        const knew = now - earlier.at > IN_FLIGHT_MS && over === earlier.over;
         if (knew) violations.push(`${bucket} was called before its Retry-After had passed`);
         return Math.ceil((earlier.until - now) / 1000);
       }
