@@ -59,5 +59,6 @@ function resolveAgent(key: string, entry: Settings['agents'][string], scope: Sco
     env: resolveExtraEnv(entry.env, scope.baseAt(['agents', key, 'env'])),
     fallback: entry.fallback ?? null,
     autoFallback: entry.auto_fallback ?? false,
+    account: entry.account ?? null,
   };
 }

@@ -36,6 +36,11 @@ export interface Config {
   /** How long an approval waits before it counts as a denial. */
   approvalTimeoutMs: number;
 
+  /** Turns remote workers on. */
+  redisUrl: string | null;
+  /** For `errand worker`. After `timeoutMs` of silence, the bot takes it for dead. */
+  worker: { name: string; timeoutMs: number };
+
   http: HttpSettings;
   incomingHooks: Record<string, IncomingHook>;
   outgoingHooks: Record<string, OutgoingHook>;
@@ -105,6 +110,8 @@ export interface Agent {
   /** Another agent, which can take over a job that has met a usage limit. */
   fallback: string | null;
   autoFallback: boolean;
+  /** Machines that give this agent the same account share its usage limits. */
+  account: string | null;
 }
 
 export interface JobType {

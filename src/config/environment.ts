@@ -74,7 +74,9 @@ export function readEnvironment(
 
 /** Whether `.env` text is meant for Errand, and not just for the project that it lies in. */
 export function speaksOfErrand(text: string): boolean {
-  return /ERRAND_/i.test(text) || text.split(/\W+/).some((word) => VARIABLE_NAMES.includes(word));
+  // Many projects have a Redis of their own.
+  const isErrands = (word: string): boolean => word !== 'REDIS_URL' && VARIABLE_NAMES.includes(word);
+  return /ERRAND_/i.test(text) || text.split(/\W+/).some(isErrands);
 }
 
 function readEnvFile(folder: string, isStateFolder: boolean, problems: Problem[]): EnvFile | null {

@@ -14,7 +14,7 @@ export function secretsAmong(variables: [name: string, value: string][], named: 
   const secrets = variables.flatMap(([name, untrimmed]) => {
     const value = untrimmed.trim();
     const passwords = [...value.matchAll(URL_PASSWORD)].flatMap(([, found = '']) => [found, percentDecode(found)]);
-    if (OWN_SECRETS.includes(name)) return [value.replace(/^Bot\s+/i, '')];
+    if (OWN_SECRETS.includes(name)) return [value.replace(/^Bot\s+/i, ''), ...passwords];
     if (named.includes(name)) return [value];
     return SECRET_NAME.test(name) && !isKeyFile(value) ? [value, ...passwords] : passwords;
   });

@@ -18,6 +18,7 @@ import { assignedVariables, checkSettings, findSettings, type SettingsSource, se
 import { knownZone, quote } from './values.js';
 import { readVariables, type Variables } from './variables.js';
 import { hookVariables, resolveWebhooks } from './webhooks.js';
+import { nameOfMachine } from './workers.js';
 
 export { ConfigError };
 
@@ -71,6 +72,8 @@ export function loadConfig({ cwd, env: processEnv, settings: given }: ConfigSour
     types,
     commands: resolveCommands(settings, { projects, types }, scope),
     approvalTimeoutMs: settings.approval_timeout,
+    redisUrl: variables.REDIS_URL ?? null,
+    worker: { name: variables.ERRAND_WORKER_NAME ?? nameOfMachine(), timeoutMs: settings.worker_timeout },
     ...servers(variables, settings),
     ...resolveWebhooks(settings, env, scope),
     schedules: resolveSchedules(settings.schedules, { timezone, agents, projects }, scope),

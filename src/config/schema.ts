@@ -12,6 +12,7 @@ import { pricesSchema } from './prices.js';
 import { schedulesSchema } from './schedules.js';
 import * as value from './values.js';
 import { webhooksSchema } from './webhooks.js';
+import { workerName, workerTimeout } from './workers.js';
 
 const { named, oneOf, section } = value;
 
@@ -48,6 +49,7 @@ const agent = section({
   env: extraEnv,
   fallback: value.reference.optional().describe('Another agent, which can take over at a usage limit.'),
   auto_fallback: value.flag.optional().describe('Whether the fallback takes over without a click. By default not.'),
+  account: workerName.optional().describe('A name for a login that several machines share, and so its usage limits.'),
 });
 
 const mcp = section({
@@ -71,6 +73,9 @@ export const settingsSchema = section({
     .prefault('30d')
     .describe('How long finished jobs and their logs are kept.'),
   stop_grace: value.duration.prefault('3s').describe('How long a running command may go on once Errand is stopping.'),
+  worker_timeout: workerTimeout
+    .prefault('45s')
+    .describe('How long this worker may be silent before it counts as dead.'),
   max_output: value.size.prefault('50MB').describe('How much output ends a run.'),
   primary: oneOf(PLATFORMS).optional().describe('The platform that gets jobs begun outside chat. Slack comes first.'),
   defaults: section({

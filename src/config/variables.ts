@@ -6,9 +6,10 @@ import { reportIssues } from './issues.js';
 import { people } from './people.js';
 import type { Report } from './problems.js';
 import { oneOf, quote, readable, scalar, trimmed, webAddress } from './values.js';
+import { redisUrl, workerName } from './workers.js';
 
 /** Errand's own credentials, which no child may get. */
-export const OWN_SECRETS = ['SLACK_BOT_TOKEN', 'SLACK_APP_TOKEN', 'DISCORD_TOKEN', 'ERRAND_API_TOKEN'];
+export const OWN_SECRETS = ['SLACK_BOT_TOKEN', 'SLACK_APP_TOKEN', 'DISCORD_TOKEN', 'ERRAND_API_TOKEN', 'REDIS_URL'];
 
 const BOT_TOKEN = /^(xoxe\.)?xoxb-[\w.-]+$/;
 const APP_TOKEN = /^xapp-[\w.-]+$/;
@@ -66,6 +67,8 @@ const variablesSchema = z.object({
   ERRAND_PORT: port.prefault('7575'),
   ERRAND_API_TOKEN: apiToken.optional(),
   ERRAND_URL: publicUrl.optional(),
+  REDIS_URL: redisUrl.optional(),
+  ERRAND_WORKER_NAME: workerName.optional(),
   SYNC_DEADLINE_MS: milliseconds.prefault('45000'),
 });
 

@@ -40,6 +40,12 @@ export class HoldTable {
   }
 
   saveWindow(agent: string, { name, used, resetAt }: QuotaWindow): void {
-    this.sql.run('INSERT OR REPLACE INTO quota_windows VALUES (?, ?, ?, ?)', agent, name, used, resetAt);
+    this.sql.run(
+      'INSERT OR REPLACE INTO quota_windows (agent, name, used, reset_at) VALUES (?, ?, ?, ?)',
+      agent,
+      name,
+      used,
+      resetAt,
+    );
   }
 }

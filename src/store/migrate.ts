@@ -5,9 +5,10 @@ import { threadsAtWork } from './migrations/002-threads-at-work.js';
 import { requestKeys } from './migrations/003-request-keys.js';
 import { spend } from './migrations/004-spend.js';
 import { schedules } from './migrations/005-schedules.js';
+import { workers } from './migrations/006-workers.js';
 
 /** A database's format is the number of these that it has had. Append only: never edit one that was released. */
-const MIGRATIONS: readonly string[] = [jobsAndChat, threadsAtWork, requestKeys, spend, schedules];
+const MIGRATIONS: readonly string[] = [jobsAndChat, threadsAtWork, requestKeys, spend, schedules, workers];
 
 export const FORMAT = MIGRATIONS.length;
 

@@ -18,6 +18,7 @@ import { ScheduleTable } from './schedules.js';
 import { Sql } from './sql.js';
 import { claimStateFolder, diskReserve } from './state-folder.js';
 import { ThreadTable } from './threads.js';
+import { WorkerTable } from './workers.js';
 
 export interface Store {
   jobs: JobTable;
@@ -31,6 +32,7 @@ export interface Store {
   ledger: Ledger;
   cacheUse: CacheUseQueries;
   schedules: ScheduleTable;
+  workers: WorkerTable;
   retention: RetentionQueries;
   transaction: Sql['transaction'];
   durably: Sql['durably'];
@@ -66,6 +68,7 @@ export function openStore(home: string, log: Logger): Store {
     ledger: new Ledger(sql),
     cacheUse: new CacheUseQueries(sql),
     schedules: new ScheduleTable(sql),
+    workers: new WorkerTable(sql),
     retention: new RetentionQueries(sql),
     transaction: (work) => sql.transaction(work),
     durably: (work) => sql.durably(work),
