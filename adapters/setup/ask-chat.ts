@@ -112,7 +112,7 @@ function askToken(
   check: (token: string) => Promise<[Finding, ...Finding[]]>,
 ): Promise<string> {
   return dialogue.ask({
-    message: `Paste the ${title}, or press Enter to do without`,
+    message: `Paste the ${title}, or press Enter to skip`,
     flag: name,
     given: given[name],
     secret: true,
@@ -136,19 +136,20 @@ async function askAccess({ dialogue, given }: Interview, connected: Connected[])
   const yours = owner ? ` The Discord application's owner is ${owner}.` : '';
   return {
     ERRAND_ADMINS: await dialogue.ask({
-      message: `Who are the admins? Give your own user id, and any others, with commas between.\n${FIND_USER_ID}${yours}`,
+      hint: `Only those whose ids you give next may use the bot. ${FIND_USER_ID}${yours}`,
+      message: 'Who are the admins? Your own id, and any others, with commas between',
       flag: '--admins',
       given: given.ERRAND_ADMINS ?? unlessAsked,
       fault: idsFault,
     }),
     ERRAND_ALLOW: await dialogue.ask({
-      message: 'Who else may use the bot? Give user, group or role ids, * for everyone, or press Enter for nobody.',
+      message: 'Who else? User, group or role ids, * for everyone, or Enter for nobody',
       flag: '--allow',
       given: given.ERRAND_ALLOW ?? unlessAsked,
       fault: idsFault,
     }),
     ERRAND_CHANNEL: await dialogue.ask({
-      message: 'Which channel is its home, for notices and for jobs that begin outside chat?',
+      message: 'Which channel is its home, for notices and jobs begun outside chat?',
       flag: '--channel',
       given: given.ERRAND_CHANNEL ?? unlessAsked,
       usual: '#dev',

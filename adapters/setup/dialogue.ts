@@ -3,7 +3,9 @@ import type { Finding } from '../shared/finding.js';
 
 export interface Question {
   message: string;
-  /** The flag that answers it. */
+  /** Shown before it is first asked. */
+  hint?: string;
+  /** The flag or variable that answers it. */
   flag: string;
   /** An answer that came with the command. If it has no fault, nobody is asked. */
   given: string | undefined;

@@ -3,12 +3,12 @@ import { readEnvironment } from '../../src/config/environment.js';
 import { ConfigError, type ConfigSource, loadConfig } from '../../src/config/load.js';
 import type { Problem } from '../../src/config/problems.js';
 import { createMask } from '../../src/secrets.js';
-import { print, printJson } from '../cli/output.js';
 import { type Finding, failed, note, ok } from '../shared/finding.js';
 import { checkAgents } from './check-agents.js';
 import { checkBot } from './check-bot.js';
 import { checkDatabase, checkNode, checkStateFolder } from './check-machine.js';
 import { checkProjects, checkSecrets, startUpWarnings } from './check-projects.js';
+import { excuseByWorkers } from './check-workers.js';
 import { renderReport } from './report.js';
 
 export interface DoctorOptions {
@@ -19,8 +19,7 @@ export interface DoctorOptions {
 export async function doctor({ json }: DoctorOptions): Promise<void> {
   const findings = await examine({ cwd: process.cwd(), env: process.env });
   const isWell = findings.every(({ status }) => status !== 'failed');
-  if (json) printJson({ ok: isWell, findings });
-  else await print(renderReport(findings));
+  console.log(json ? JSON.stringify({ ok: isWell, findings }) : renderReport(findings));
   process.exitCode = isWell ? 0 : 1;
 }
 
@@ -41,7 +40,7 @@ async function examine(source: ConfigSource): Promise<Finding[]> {
     checkChat(config),
     checkAgents(config),
     checkProjects(config),
-    checkBot(),
+    checkBot(config),
   ]);
   const read = ok('configuration', config.files.length > 0 ? `Read ${config.files.join(', ')}` : 'Read no file');
   const mask = createMask(config.secrets);
@@ -50,10 +49,9 @@ async function examine(source: ConfigSource): Promise<Finding[]> {
     read,
     ...startUpWarnings(config),
     ...chat,
-    ...agents,
-    ...projects,
+    ...[...agents, ...projects].map((finding) => excuseByWorkers(finding, bot.workers, config)),
     ...checkSecrets(config),
-    ...bot,
+    ...bot.findings,
   ].map((finding) => ({ ...finding, message: mask(finding.message), fix: finding.fix && mask(finding.fix) }));
 }
 

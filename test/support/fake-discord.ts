@@ -40,6 +40,8 @@ export async function startFakeDiscord({ speed = 20, clockAheadMs = 0 }: FakeDis
   const violations: string[] = [];
   const settings = {
     messageContent: true,
+    invited: true,
+    interactionsUrl: null,
     heartbeatMs: 41_250,
     budget: { remaining: 1000, resetAfterMs: 86_400_000 },
     silent: false,

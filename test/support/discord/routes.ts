@@ -4,6 +4,7 @@ import {
   APPLICATION,
   ApiError,
   BOT,
+  BOT_ROLE,
   CAN,
   CAN_THREAD,
   EPHEMERAL,
@@ -17,6 +18,7 @@ import {
   type World,
 } from './world.js';
 
+const MESSAGE_CONTENT_FLAG = 1 << 19;
 const NONCE_LIFETIME_MS = 120_000;
 const TOKEN_LIFETIME_MS = 15 * 60_000;
 export const ACKNOWLEDGE_WITHIN_MS = 3000;
@@ -31,7 +33,7 @@ export interface Route {
 
 export function createRoutes(
   world: World,
-  settings: { historyHasNonces: boolean },
+  settings: { historyHasNonces: boolean; messageContent: boolean; invited: boolean; interactionsUrl: string | null },
   gatewayInfo: () => object,
 ): Route[] {
   const route = (name, handle, kind = 'other'): Route => ({ name, kind, handle });
@@ -166,12 +168,23 @@ export function createRoutes(
       world.commands = check(commandsBody, body);
       return world.commands;
     }),
+    route('GET /applications/@me', () => ({
+      id: APPLICATION,
+      name: 'Errand',
+      flags: settings.messageContent ? MESSAGE_CONTENT_FLAG : 0,
+      interactions_endpoint_url: settings.interactionsUrl,
+      owner: userOf(USERS.admin),
+      team: null,
+    })),
     route('GET /gateway/bot', gatewayInfo),
     route('GET /users/@me', () => userOf(BOT)),
-    route('GET /users/@me/guilds', () => [{ id: GUILD, name: 'Loopback' }]),
+    route('GET /users/@me/guilds', () => (settings.invited ? [{ id: GUILD, name: 'Loopback' }] : [])),
     route('POST /users/@me/channels', ({ body }) => world.enter(world.dmChannel(person(body.recipient_id, 10013).id))),
     route('GET /users/:id', ({ params: [id] }) => person(id, 10013)),
     route('GET /guilds/:id/roles', ({ params: [id] }) => inGuild(id, world.roles)),
+    route(`GET /guilds/:id/members/${BOT}`, ({ params: [id] }) =>
+      inGuild(id, { roles: [BOT_ROLE], user: userOf(BOT) }),
+    ),
     route('GET /guilds/:id/members/:id', ({ params: [id, user] }) =>
       inGuild(id, { ...world.memberOf(user), user: person(user, 10007) }),
     ),
