@@ -6,6 +6,35 @@ import { shorten } from './render.js';
 const MAX_LABEL = 100;
 const MAX_CHOICES = 25;
 
+const MAX_SUBCOMMANDS = 25;
+// Discord allows 8,000 characters of names and descriptions. The rest is for `/errand` itself.
+const MAX_CHARACTERS = 7_900;
+
+/** Stands in for the commands that Discord has no room for. */
+const MORE: CommandSummary = {
+  // No job type can be called this, since those have no underscore.
+  name: 'any_command',
+  summary: 'Any other command, as you would type it',
+  arguments: [{ name: 'text', description: 'Such as: pause nightly', kind: 'text', required: true }],
+  options: [],
+};
+
+/** Options can also be typed at the end of a prompt, so the later commands give up their fields for them first. */
+function withinLimits(commands: CommandSummary[]): CommandSummary[] {
+  const ranked = commands.toSorted((a, b) => Number(a.minor ?? false) - Number(b.minor ?? false));
+  const kept = ranked.length > MAX_SUBCOMMANDS ? [...ranked.slice(0, MAX_SUBCOMMANDS - 1), MORE] : ranked;
+  const sizeOf = (fields: { name: string; description: string }[]): number =>
+    fields.reduce((size, { name, description }) => size + name.length + Math.min(description.length, MAX_LABEL), 0);
+  let room =
+    MAX_CHARACTERS -
+    sizeOf(kept.flatMap(({ name, summary, arguments: fields }) => [{ name, description: summary }, ...fields]));
+  return kept.map((command) => {
+    if (sizeOf(command.options) > room) return { ...command, options: [] };
+    room -= sizeOf(command.options);
+    return command;
+  });
+}
+
 /** `/errand`, in the form that Discord registers. */
 export function slashCommand(commands: CommandSummary[]): object {
   return {
@@ -13,7 +42,7 @@ export function slashCommand(commands: CommandSummary[]): object {
     name: 'errand',
     description: 'Hand work to a coding agent or a script',
     contexts: [InteractionContextType.Guild, InteractionContextType.BotDM],
-    options: commands.map((command) => ({
+    options: withinLimits(commands).map((command) => ({
       type: ApplicationCommandOptionType.Subcommand,
       name: command.name,
       description: shorten(command.summary || command.name, MAX_LABEL),
@@ -32,6 +61,7 @@ export function slashCommand(commands: CommandSummary[]): object {
 
 /** What the person would have typed after `/errand`. */
 export function commandText(commands: CommandSummary[], filled: FilledSubcommand): string {
+  if (filled.name === MORE.name) return filled.options[0]?.value ?? '';
   const names = commands.find(({ name }) => name === filled.name)?.arguments.map(({ name }) => name) ?? [];
   const values = names.flatMap((name) => filled.options.find((option) => option.name === name)?.value ?? []);
   const options = filled.options

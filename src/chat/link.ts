@@ -2,7 +2,7 @@ import type { Core } from '../core.js';
 import { messageOf } from '../errors.js';
 import { identify } from './access.js';
 import { Channels } from './channels.js';
-import { COMMANDS } from './commands/index.js';
+import { formsOf } from './forms.js';
 import { audiencesAt } from './inbox/caller.js';
 import { CatchUp } from './inbox/catch-up.js';
 import { Inbox } from './inbox/inbox.js';
@@ -54,7 +54,7 @@ export class ChatLink {
 
   #host(): ChatHost {
     return {
-      commands: COMMANDS.map(({ read, ...summary }) => summary),
+      commands: formsOf(this.core.config),
       receive: (incoming) => void this.#inbox.receive(incoming),
       connection: (connection) => this.#connectionChanged(connection),
       suggest: async (origin, kind, typed) => {

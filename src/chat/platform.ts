@@ -136,6 +136,8 @@ export interface CommandSummary {
   summary: string;
   arguments: ArgumentSummary[];
   options: ArgumentSummary[];
+  /** The first to be left out where a platform has no room for all. */
+  minor?: boolean;
 }
 
 export interface ArgumentSummary {

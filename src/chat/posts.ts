@@ -1,10 +1,13 @@
+import { join } from 'node:path';
 import type { Core, JobChanged, QuestionChanged } from '../core.js';
+import { shortId } from '../jobs/ids.js';
 import type { JobRecord } from '../jobs/record.js';
 import { isFinal } from '../jobs/status.js';
+import { jobFiles } from '../store/job-files.js';
 import { URGENCY } from '../store/outbox.js';
 import type { Thread } from '../store/threads.js';
 import { type Message, say } from './message.js';
-import { queueAtHome, queueCard, queueInThread } from './outbox/queue.js';
+import { queueAtHome, queueCard, queueInThread, queueRevision } from './outbox/queue.js';
 import { cardDiffers } from './views/card.js';
 import { endingOf } from './views/ending.js';
 import { announcementOf, callToOwner, holdNoticeOf, summaryOf } from './views/notices.js';
@@ -44,16 +47,21 @@ function postJobChange(core: Core, { before, job, answer }: JobChanged): void {
   const { message, file } = endingOf(job, answer ?? '');
   queueInThread(core, thread, { kind: 'post', message }, about);
   if (file) queueInThread(core, thread, { kind: 'upload', ...file }, about);
+  for (const name of job.state.files) {
+    const path = join(jobFiles(core.config.home, job.id).outgoing, name);
+    queueInThread(core, thread, { kind: 'file', name: `${shortId(job.id)}-${name}`, path }, about);
+  }
   if (!isMember) tellHome(core, thread, job, summaryOf(job, core.mask), true);
 }
 
 function postQuestion(core: Core, { asked, job, isNew }: QuestionChanged): void {
-  if (job.thread_id === null || !isNew) return;
+  if (job.thread_id === null) return;
   const thread = core.store.threads.require(job.thread_id);
   const about = { job_id: job.id, owner: job.user };
   const { subject, message } = questionOf(core, asked, job);
-  if (subject) queueInThread(core, thread, { kind: 'post', message: subject }, about);
-  queueInThread(core, thread, { kind: 'post', message }, about);
+  if (isNew && subject) queueInThread(core, thread, { kind: 'post', message: subject }, about);
+  if (isNew) queueInThread(core, thread, { kind: 'post', message, handle: asked.id }, about);
+  else queueRevision(core, thread, asked.id, message);
 }
 
 /** Nothing from a direct message or a private channel appears anywhere else. */

@@ -6,7 +6,7 @@ import { queueInThread } from './outbox/queue.js';
 type NewThread = Pick<Thread, 'platform' | 'channel' | 'title' | 'private'> & { rescue?: boolean };
 
 /** A thread under a message that someone else posted. */
-export function adoptThread(core: Core, thread: NewThread, root: string | null): Thread {
+export function adoptThread(core: Core, thread: NewThread, root: string): Thread {
   return core.store.threads.insert({
     rescue: false,
     ...thread,
@@ -16,9 +16,15 @@ export function adoptThread(core: Core, thread: NewThread, root: string | null):
   });
 }
 
-/** A thread under a message that Errand has yet to post. What is queued in it waits for that message. */
+/** A thread under a message that Errand has yet to post. What is queued in it waits for that, and every reply is for Errand. */
 export function openThread(core: Core, thread: NewThread, root: Message): Thread {
-  const opened = adoptThread(core, thread, null);
+  const opened = core.store.threads.insert({
+    rescue: false,
+    ...thread,
+    root: null,
+    listening_since: 0,
+    active_at: core.clock.now(),
+  });
   queueInThread(core, opened, { kind: 'root', message: root });
   return opened;
 }

@@ -21,15 +21,19 @@ export const formatTokens = (count: number): string =>
 
 export const formatUnpriced = (tokens: number): string => `${formatTokens(tokens)}, price unknown`;
 
+/** Null where not even the tokens are known. */
+export function formatJobCost(job: Job): string | null {
+  if (job.cost_usd !== null) return formatCost(job.cost_usd, job.cost_estimated);
+  const tokens = job.tokens ? countTokens(job.tokens) : 0;
+  return tokens > 0 ? formatUnpriced(tokens) : null;
+}
+
 /** Such as `$0.42 · 7 turns · 2m 13s`, with whichever parts are known. */
 export function formatUse(job: Job & { state?: Pick<JobState, 'notional'> }): string {
-  const tokens = job.tokens ? countTokens(job.tokens) : 0;
-  const unpriced = tokens > 0 ? formatUnpriced(tokens) : null;
-  const cost = job.cost_usd === null ? unpriced : formatCost(job.cost_usd, job.cost_estimated);
   const turns = job.turns ? plural(job.turns, 'turn') : null;
   const duration = job.duration_ms === null ? null : formatDuration(job.duration_ms);
   const notional = job.cost_usd && job.state?.notional ? 'notional cost (subscription)' : null;
-  return [cost, turns, duration, notional].filter((part) => part !== null).join(' · ');
+  return [formatJobCost(job), turns, duration, notional].filter((part) => part !== null).join(' · ');
 }
 
 /** Enough of a prompt to know a job by. It is masked before it is cut, so that no part of a secret is left. */

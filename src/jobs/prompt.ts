@@ -16,19 +16,23 @@ export function promptOf(core: Core, job: JobRecord): string {
   const words = request.routine === null ? job.prompt : job.prompt.trim().slice(request.routine.length).trim();
   // A slash command counts as one only at the very start.
   if (job.type === 'workflow') return `/${words.trim().replace(/^\//, '')}`;
-  const task = request.template.split('{prompt}').join(words);
+  const task =
+    request.template === '{prompt}' && request.routine === null
+      ? words
+      : request.template.split('{prompt}').join(words).trimEnd();
   return [request.context, state.recap ?? reviewBefore(core, job), task].filter((part) => part !== null).join('\n\n');
 }
 
-/** A review by several agents leaves no one session, so a reply to it is given the findings. */
+/** Reviewers have sessions of their own, so the next request in the thread is given what they found. */
 function reviewBefore({ store }: Core, job: JobRecord): string | null {
-  const parent = job.parent_id === null || job.request.memberOf !== null ? null : store.jobs.find(job.parent_id);
-  if (!parent?.request.panel || job.type === 'review') return null;
-  const findings = parent.state.members.flatMap((id) => {
-    const member = store.jobs.find(id);
-    return member?.summary ? `From ${member.agent}:\n${member.summary}` : [];
-  });
-  return `This request follows a review of: ${parent.prompt}\n\n${findings.join('\n\n')}\n\nThe request:`;
+  const review =
+    job.parent_id === null || job.request.memberOf !== null || job.type === 'review'
+      ? null
+      : store.jobs.reviewBefore(job);
+  if (!review || (review.session_id !== null && review.session_id === job.session_id)) return null;
+  const reviews = review.request.panel ? review.state.members.flatMap((id) => store.jobs.find(id) ?? []) : [review];
+  const findings = reviews.flatMap(({ agent, summary }) => (summary ? `From ${agent}:\n${summary}` : []));
+  return `This request follows a review of: ${review.prompt}\n\n${findings.join('\n\n')}\n\nThe request:`;
 }
 
 /** What another agent needs in order to take a job over: the conversation before it, and how far it has come. */

@@ -1,6 +1,6 @@
 import { tmpdir } from 'node:os';
 import { execa } from 'execa';
-import { agentEnv, installHint } from '../agents/drivers.js';
+import { agentEnv, driverOf } from '../agents/drivers.js';
 import { openingOf } from '../agents/open-session.js';
 import { SECOND } from '../clock.js';
 import type { Agent, Config } from '../config/config.js';
@@ -78,7 +78,7 @@ export function cliVersions(core: Core, name?: string) {
 
 async function versionOf({ config, mask }: Core, agent: Agent) {
   const path = findExecutable(agent.command, { ...config.env, ...agent.env.set });
-  const known = { cli: agent.name, installed: path !== null, path, upgradeCommand: upgradeCommandOf(agent) };
+  const known = { cli: agent.name, installed: path !== null, path, upgradeCommand: driverOf(agent).install };
   if (path === null) return { ...known, version: null, error: null };
   const { failed, stdout, stderr, shortMessage } = await execa(path, [...agent.commandArgs, '--version'], {
     cwd: tmpdir(),
@@ -94,12 +94,10 @@ async function versionOf({ config, mask }: Core, agent: Agent) {
   return { ...known, version: /\d+\.\d+[\w.+-]*/.exec(said)?.[0] ?? said, error: null };
 }
 
-const upgradeCommandOf = (agent: Agent): string | null => /`(.+)`/.exec(installHint(agent))?.[1] ?? null;
-
 /** Replacing a CLI under running jobs is for whoever runs the bot to decide, so this only says how. */
 export function upgradeAdvice(config: Config, name: string) {
   const agent = agentCalled(config, name);
-  const command = upgradeCommandOf(agent);
+  const command = driverOf(agent).install;
   const note = command
     ? "Nothing was run. Run this on the bot's machine, unless the CLI was installed in another way."
     : `Errand does not know how ${agent.name} is installed. See its own documentation.`;

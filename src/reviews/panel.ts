@@ -121,5 +121,6 @@ function end(core: Core, panel: JobRecord, change: JobChange): void {
   const members = core.store.jobs.children(panel.id).filter((job) => job.request.memberOf === panel.id);
   const { answer } = change;
   if (answer) core.store.afterCommit(() => core.logs.append(panel.id, { type: 'assistant', text: answer }));
-  changeJob(core, panel.id, { ...core.store.attempts.totals(members.map(({ id }) => id)), ...change });
+  const state = { notional: members.some((job) => job.state.notional), ...change.state };
+  changeJob(core, panel.id, { ...core.store.attempts.totals(members.map(({ id }) => id)), ...change, state });
 }

@@ -1,4 +1,4 @@
-import { formatUse } from '../costs/format.js';
+import { formatJobCost } from '../costs/format.js';
 import { shortId } from '../jobs/ids.js';
 import type { JobRecord } from '../jobs/record.js';
 import { plural } from '../text.js';
@@ -8,13 +8,13 @@ import { VERDICT_LABELS, type Verdict, verdictOf } from './verdict.js';
 export function reportOf(panel: JobRecord, reviews: JobRecord[], verdict: Verdict): string {
   const rows = reviews.map((job) => {
     const why = job.status === 'done' ? '' : ` (${job.exit_reason})`;
-    return `| ${job.agent} | ${VERDICT_LABELS[verdictOf(job)]}${why} | ${formatUse(job) || '-'} | ${shortId(job.id)} |`;
+    return `| ${job.agent} | ${VERDICT_LABELS[verdictOf(job)]}${why} | ${formatJobCost(job) ?? '-'} | ${shortId(job.id)} |`;
   });
   const rounds = plural(panel.state.round, 'round');
   const afterFixing =
     verdict === 'approved' ? `All approved after ${rounds}.` : `Still not approved after ${rounds}, so this needs you.`;
   return [
-    ['| Reviewer | Verdict | Use | Job |', '|---|---|---|---|', ...rows].join('\n'),
+    ['| Reviewer | Verdict | Cost | Job |', '|---|---|---|---|', ...rows].join('\n'),
     ...(panel.request.panel?.fixer ? [afterFixing] : []),
     `**VERDICT: ${verdict === 'approved' ? 'APPROVED' : 'NOT APPROVED'}**`,
   ].join('\n\n');

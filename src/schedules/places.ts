@@ -14,10 +14,7 @@ export function openThreadFor(core: Core, { origin, request }: Schedule, root: M
   const channel = origin?.channel ?? homeChannels[platform ?? ''];
   if (platform === null || channel === undefined) return null;
   const title = excerpt(request, 80, core.mask);
-  const thread = openThread(core, { platform, channel, title, private: origin?.private ?? false }, root);
-  // Nothing was said in it before Errand opened it, so every reply is meant for Errand.
-  core.store.threads.update(thread.id, { listening_since: 0 });
-  return thread;
+  return openThread(core, { platform, channel, title, private: origin?.private ?? false }, root);
 }
 
 /** Posts in the schedule's own thread, which is opened anew if it has expired. */

@@ -126,12 +126,23 @@ export class JobTable {
     return this.#many('WHERE thread_id = ? ORDER BY seq', threadId);
   }
 
-  /** The job whose conversation a reply in the thread carries on. */
+  /** The job whose conversation a reply in the thread carries on: the author's, rather than a reviewer's. */
   latestConversation(threadId: number): JobRecord | null {
     return this.#one(
       `WHERE thread_id = ? AND type != 'command' AND status != 'scheduled' AND request ->> '$.memberOf' IS NULL
-       ORDER BY started_at IS NOT NULL OR completed_at IS NULL DESC, seq DESC`,
+       ORDER BY type = 'review', started_at IS NOT NULL OR completed_at IS NULL DESC, seq DESC`,
       threadId,
+    );
+  }
+
+  /** The last review that finished in a job's thread between its parent, which may be that review, and itself. */
+  reviewBefore({ id, thread_id, parent_id }: JobRecord): JobRecord | null {
+    return this.#one(
+      `WHERE thread_id = ? AND type = 'review' AND status = 'done' AND request ->> '$.memberOf' IS NULL
+       AND seq BETWEEN (SELECT seq FROM jobs WHERE id = ?) AND (SELECT seq FROM jobs WHERE id = ?) ORDER BY seq DESC`,
+      thread_id,
+      parent_id,
+      id,
     );
   }
 

@@ -9,7 +9,11 @@ export type Content =
   /** The message that a new thread will hang from. */
   | { kind: 'root'; message: Message }
   /** `link` adds a link to a thread once that exists; `elsewhere` drops the post if the thread is in its channel. */
-  | { kind: 'post'; message: Message; link?: { threadId: number; elsewhere: boolean } }
+  | { kind: 'post'; message: Message; link?: { threadId: number; elsewhere: boolean }; handle?: string }
+  /** Replaces the post that was given this handle. */
+  | { kind: 'revision'; handle: string; message: Message }
+  /** A file in a job's folder, read when it is sent. */
+  | { kind: 'file'; name: string; path: string }
   | { kind: 'upload'; name: string; text: string }
   | { kind: 'whisper'; origin: Origin; message: Message };
 

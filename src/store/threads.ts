@@ -68,6 +68,15 @@ export class ThreadTable {
       .map(decode);
   }
 
+  /** The message that was posted under a handle. */
+  handled(threadId: number, handle: string): string | null {
+    return this.sql.value('SELECT message_id FROM handles WHERE thread_id = ? AND handle = ?', threadId, handle);
+  }
+
+  setHandled(threadId: number, handle: string, messageId: string): void {
+    this.sql.run('INSERT OR REPLACE INTO handles VALUES (?, ?, ?)', threadId, handle, messageId);
+  }
+
   card(jobId: string): string | null {
     return this.sql.value('SELECT message_id FROM cards WHERE job_id = ?', jobId);
   }

@@ -51,19 +51,18 @@ export class ChatCaller implements Caller {
   }
 
   /** A message is answered in its thread, and anything else privately. A card that is in sight needs no words beside it. */
-  answer({ message, job }: Reply): void {
+  answer({ message, job, file }: Reply): void {
     const { incoming } = this;
     const { core, platform } = this.route;
     const cardInSight = job !== undefined && (incoming.kind === 'button' || job.thread_id === this.thread?.id);
-    if (cardInSight && incoming.kind !== 'command') return;
-    if (incoming.kind !== 'message') queueWhisper(core, platform.name, incoming, message);
-    else
-      queueInThread(
-        core,
-        this.#ensureThread(incoming.text),
-        { kind: 'post', message },
-        { job_id: null, owner: incoming.user },
-      );
+    if (incoming.kind === 'command' || (incoming.kind === 'button' && !cardInSight))
+      queueWhisper(core, platform.name, incoming, message);
+    // A file cannot be whispered, so it goes into a thread even for a slash command.
+    if (incoming.kind === 'button' || cardInSight || (incoming.kind === 'command' && !file)) return;
+    const thread = this.#ensureThread(incoming.text);
+    const about = { job_id: null, owner: incoming.user };
+    queueInThread(core, thread, { kind: 'post', message }, about);
+    if (file) queueInThread(core, thread, { kind: 'file', ...file }, about);
   }
 
   #ensureThread(request: string): Thread {

@@ -1,5 +1,8 @@
+import { isUtf8 } from 'node:buffer';
+import { readFile } from 'node:fs/promises';
 import { SECOND } from '../../clock.js';
 import type { Core } from '../../core.js';
+import { codeOf } from '../../errors.js';
 import { type Content, type Item, URGENCY } from '../../store/outbox.js';
 import { type Channels, isPassing } from '../channels.js';
 import type { Message } from '../message.js';
@@ -31,6 +34,15 @@ export async function deliver(route: Route, item: Item): Promise<void> {
         name: content.name,
         content: Buffer.from(content.text),
       });
+      break;
+    case 'file':
+      await sendOnce(route, item, await placeOf(route, item), {
+        name: content.name,
+        content: await readMasked(route.core, content.path),
+      });
+      break;
+    case 'revision':
+      await deliverRevision(route, item, content);
       break;
     case 'whisper':
       await inParts(route, item, content.message, async (part) => {
@@ -85,7 +97,11 @@ async function deliverRoot(route: Route, item: Item, message: Message): Promise<
   });
 }
 
-async function deliverPost(route: Route, item: Item, { message, link }: Content & { kind: 'post' }): Promise<void> {
+async function deliverPost(
+  route: Route,
+  item: Item,
+  { message, link, handle }: Content & { kind: 'post' },
+): Promise<void> {
   const { store } = route.core;
   const place = await placeOf(route, item);
   let whole = message;
@@ -96,7 +112,35 @@ async function deliverPost(route: Route, item: Item, { message, link }: Content 
       throw new DeliveryError('later', 'Its thread is not open yet', SECOND / 4);
     if (root !== null) whole = withLink(message, channel, root);
   }
-  await inParts(route, item, whole, async (part, state) => (await sendOnce(route, state, place, part))?.id ?? null);
+  await inParts(route, item, whole, async (part, state) => {
+    const id = (await sendOnce(route, state, place, part))?.id ?? null;
+    if (handle && id !== null && item.thread_id !== null) store.threads.setHandled(item.thread_id, handle, id);
+    return id;
+  });
+}
+
+async function deliverRevision(
+  route: Route,
+  item: Item,
+  { handle, message }: Content & { kind: 'revision' },
+): Promise<void> {
+  const { threads, outbox } = route.core.store;
+  const threadId = item.thread_id ?? 0;
+  const id = threads.handled(threadId, handle);
+  if (id !== null) await route.platform.edit(await placeOf(route, item), id, message);
+  else if (outbox.inThread(threadId).some(({ content }) => content.kind === 'post' && content.handle === handle)) {
+    throw new DeliveryError('later', 'The post to revise is not there yet', SECOND / 4);
+  }
+}
+
+async function readMasked({ mask }: Core, path: string): Promise<Buffer> {
+  try {
+    const bytes = await readFile(path);
+    return isUtf8(bytes) ? Buffer.from(mask(bytes.toString())) : bytes;
+  } catch (error) {
+    if (codeOf(error) === 'ENOENT') throw new DeliveryError('rejected', 'it has been deleted');
+    throw error;
+  }
 }
 
 function withLink(message: Message, channel: string, thread: string): Message {

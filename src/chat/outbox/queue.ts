@@ -8,7 +8,7 @@ import type { Origin } from '../platform.js';
 export const threadLane = (threadId: number): string => `thread ${threadId}`;
 
 /** Edits have lanes of their own: they change no order, and draw on another allowance than posts do. */
-export const editLane = (jobId: string): string => `card ${jobId}`;
+export const editLane = (subject: string): string => `card ${subject}`;
 
 export const isEdit = (lane: string): boolean => lane.startsWith('card ');
 
@@ -19,6 +19,12 @@ export function queueInThread(
   about?: Pick<Addressed, 'job_id' | 'owner'>,
 ): void {
   queue(core, { platform: thread.platform, lane: threadLane(thread.id), thread_id: thread.id, content, ...about });
+}
+
+/** An edit notifies nobody a second time. */
+export function queueRevision(core: Core, thread: Thread, handle: string, { blocks, buttons }: Message): void {
+  const content: Content = { kind: 'revision', handle, message: { blocks, buttons } };
+  queue(core, { platform: thread.platform, lane: editLane(handle), thread_id: thread.id, content });
 }
 
 /** Does nothing on a platform that has no home channel. */

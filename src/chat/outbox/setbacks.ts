@@ -19,6 +19,8 @@ const LONGEST_FILE_AS_POSTS = 60_000;
 /** Decides what becomes of an item that could not be delivered. Call it in a transaction. */
 export function handleSetback(core: Core, item: Item, error: DeliveryError): void {
   if (error.fault === 'later' || error.fault === 'unsure') postpone(core, item, error);
+  // Left as it was, the old post still tells whoever presses its buttons how things stand.
+  else if (item.kind === 'revision') core.store.outbox.remove(item.id);
   else if (error.fault === 'rejected') simplify(core, item, error);
   else if (isEdit(item.lane)) postCardAnew(core, item);
   else rescue(core, item, error);
@@ -60,7 +62,20 @@ function plainerForm(
 ): Content | null {
   if (content.kind === 'card') return simplified === 0 ? { kind: 'card' } : null;
   if (content.kind === 'root') return simplified === 0 ? { kind: 'root', message: say('A new job:') } : null;
-  if (content.kind === 'whisper' || job_id === null || simplified > 1) return null;
+  if (content.kind === 'file') {
+    return {
+      kind: 'post',
+      message: say(
+        code(content.name),
+        ` could not be attached (${error.message}). On the bot's machine it is `,
+        code(content.path),
+        '.',
+      ),
+    };
+  }
+  // Nobody may be left to approve what they were not shown.
+  if (content.kind === 'post' && content.handle) return null;
+  if ((content.kind !== 'post' && content.kind !== 'upload') || job_id === null || simplified > 1) return null;
   const whereabouts = ['All of it is in the log of ', code(job_id), '.'];
   if (simplified === 1)
     return { kind: 'post', message: say(`The result was refused here (${error.message}). `, ...whereabouts) };
@@ -105,7 +120,6 @@ function moveToDirectMessage(core: Core, from: Thread, owner: string, cause: str
     { platform: from.platform, channel: `@${owner}`, title: from.title, private: true, rescue: true },
     { blocks: [explanation] },
   );
-  threads.update(to.id, { listening_since: from.listening_since });
 
   const items = outbox.inThread(from.id).filter((item) => item.owner === owner);
   for (const item of items) outbox.remove(item.id);
