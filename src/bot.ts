@@ -12,6 +12,7 @@ import { startRetention } from './jobs/retention.js';
 import { withdrawQuestionsOfEndedAttempts } from './questions/decide.js';
 import { runPanels } from './reviews/panel.js';
 import { startScheduler } from './schedules/scheduler.js';
+import type { LinkToWorkers } from './workers/links.js';
 
 export interface Bot {
   core: Core;
@@ -26,15 +27,23 @@ export interface Bot {
 const FLUSH_AT_MOST_MS = 4 * SECOND;
 const FLUSH_AT_LEAST_MS = SECOND;
 
-export function startBot(config: Config, parts: { log: Logger; platforms: ChatPlatform[]; clock?: Clock }): Bot {
-  const { log, platforms, clock = systemClock } = parts;
+interface Parts {
+  log: Logger;
+  platforms: ChatPlatform[];
+  /** Where `REDIS_URL` is set. */
+  workers?: LinkToWorkers | null;
+  clock?: Clock;
+}
+
+export function startBot(config: Config, parts: Parts): Bot {
+  const { log, platforms, workers = null, clock = systemClock } = parts;
   const core = openCore(config, clock, log);
   const names = platforms.map(({ name }) => name);
   postChanges(core, names);
   withdrawQuestionsOfEndedAttempts(core);
   fallBackAutomatically(core);
   runPanels(core);
-  const executor = new Executor(core);
+  const executor = new Executor(core, workers);
   const links = platforms.map((platform) => new ChatLink(core, platform));
   core.store.outbox.onWork = (name) => links.find((link) => link.platform.name === name)?.sendQueued();
   const timers = [startRetention(core), startCostNotices(core, names), startScheduler(core, links)];

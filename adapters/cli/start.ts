@@ -9,6 +9,7 @@ import { createLog } from '../../src/log.js';
 import { createMask } from '../../src/secrets.js';
 import { startHttp } from '../http/server.js';
 import { withApiToken } from '../http/token.js';
+import { loadWorkers } from '../redis/load.js';
 import { readableLog } from '../terminal/readable-log.js';
 import { Screen } from '../terminal/screen.js';
 import { Terminal } from '../terminal/terminal.js';
@@ -41,7 +42,7 @@ export async function start(options: StartOptions): Promise<never> {
       new Terminal({ input: stdin, screen, user: env.USER || 'you', zone: config.timezone, colour, onQuit }),
     );
   }
-  const bot = startBot(config, { log, platforms });
+  const bot = startBot(config, { log, platforms, workers: await loadWorkers(config, log) });
   const http = await startHttp(bot, config.http);
   report(config, log);
   if (chatsHere) screen.print(greeting(config));
@@ -64,7 +65,7 @@ function report(config: Config, log: Logger): void {
       `The agent ${agent.name} bills ${billingOf(agent, config) === 'api_key' ? 'an API key' : 'its own login'}.`,
     );
   }
-  if (agents.length === 0) log.warn(howToGetAnAgent(config));
+  if (agents.length === 0 && config.redisUrl === null) log.warn(howToGetAnAgent(config));
   for (const warning of configWarnings(config)) log.warn(warning);
 }
 

@@ -4,6 +4,7 @@ import { continueWithFallback } from '../executor/fallback.js';
 import { type Control, cancelJob, confirmJob, resumeJob, retryJob, runAnyway } from '../jobs/controls.js';
 import { alreadySucceeded, openPullRequest } from '../jobs/successors.js';
 import { answerQuestion } from '../questions/decide.js';
+import { startElsewhere } from '../workers/fresh-start.js';
 import type { Caller, Reply } from './command.js';
 import { forkIntoThread } from './commands/fork.js';
 import { SCHEDULE_BUTTONS } from './commands/schedules.js';
@@ -20,6 +21,7 @@ const BUTTONS = new Map<string, ButtonHandler>(
     retry: onJob(once(retryJob)),
     anyway: onJob(once(runAnyway)),
     fallback: onJob(continueWithFallback),
+    elsewhere: onJob(startElsewhere),
     fork: onJob((core, job, { actor }) => forkIntoThread(core, job, {}, actor)),
     pr: onJob(openPullRequest),
     answer: (core, [id = '', reply = ''], { actor }) => receipt(answerQuestion(core, id, reply, actor)),

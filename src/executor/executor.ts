@@ -2,15 +2,19 @@ import { setTimeout as delay } from 'node:timers/promises';
 import { SECOND } from '../clock.js';
 import type { Core } from '../core.js';
 import { changeJob } from '../jobs/lifecycle.js';
-import type { JobRecord } from '../jobs/record.js';
 import { askPeople } from '../questions/ask.js';
+import { Fleet } from '../workers/fleet.js';
+import { moveToFreeAccount } from '../workers/fresh-start.js';
+import type { LinkToWorkers } from '../workers/links.js';
+import { type Machine, machinesOf } from '../workers/machines.js';
 import { runInWorkspace } from '../workspaces/run-in-workspace.js';
 import type { Run } from './attempt.js';
-import { type Begun, beginAttempt } from './begin.js';
-import { type Entry, entryOf, plan } from './queue.js';
+import { type Begun, beginAttempt, canAsk } from './begin.js';
+import { plan } from './queue.js';
 import { Recorder } from './recorder.js';
 import { recoverInterrupted } from './recovery.js';
 import { waitOut, wakeUp } from './waiting.js';
+import { WaitingList } from './waiting-list.js';
 
 interface Running {
   controller: AbortController;
@@ -22,8 +26,9 @@ const STORE_RETRY_MS = 2 * SECOND;
 
 /** Starts jobs when they are due and free to run. It wakes on a change or at the next due time, and never polls. */
 export class Executor {
-  /** A copy of the queue's rows, in order, so that planning reads no prompts. Only commits change it. */
-  readonly #queue = new Map<string, Entry>();
+  readonly #queue: WaitingList;
+  readonly #fleet: Fleet | null;
+  #machines: Machine[];
   readonly #runs = new Map<string, Running>();
   readonly #lastTurn = new Map<string, number>();
   #turns = 0;
@@ -32,27 +37,39 @@ export class Executor {
   #dispatchQueued = false;
   #disarm: (() => void) | undefined;
 
-  constructor(private readonly core: Core) {
-    for (const job of core.store.jobs.unfinished()) this.#track(job);
-    core.changes.on('job', ({ before, job }) => {
+  constructor(
+    private readonly core: Core,
+    workers: LinkToWorkers | null,
+  ) {
+    this.#queue = new WaitingList(core);
+    this.#machines = machinesOf(core).filter(({ name }) => name === null);
+    this.#fleet = workers && new Fleet(core, workers, () => this.#survey());
+    core.changes.on('job', (change) => {
       core.store.afterCommit(() => {
-        this.#track(job);
-        if (job.state.cancel) this.#runs.get(job.id)?.controller.abort();
-        if (affectsQueue(before, job)) this.#wake();
+        const { id, state } = change.job;
+        if (this.#queue.update(change)) this.#wake();
+        if (state.cancel) this.#cancel(id);
       });
     });
   }
 
   /** Resolves once the remains of a crash are cleared up and jobs can start. */
   start(): Promise<void> {
-    this.#recovered = this.#untilStored(() => recoverInterrupted(this.core)).then(() => {
+    const recover = async (): Promise<void> => {
+      await recoverInterrupted(this.core, this.#fleet !== null);
+      if (this.#phase === 'recovering') this.#fleet?.start();
+    };
+    this.#recovered = this.#untilStored(recover).then(() => {
       if (this.#phase === 'recovering') this.#phase = 'running';
       this.#wake();
     });
     return this.#recovered;
   }
 
-  /** Agents are stopped at once, since they can continue later. A command cannot, so it gets time to finish. */
+  /**
+   * Agents are stopped at once, since they can continue later. A command cannot, so it gets time to finish.
+   * What runs on a worker goes on.
+   */
   async stop(): Promise<void> {
     this.#phase = 'stopping';
     this.#disarm?.();
@@ -62,14 +79,18 @@ export class Executor {
     };
     abort(false);
     const grace = setTimeout(() => abort(true), this.core.config.stopGraceMs);
-    await Promise.all([this.#recovered, ...runs.map((run) => run.ended)]);
+    await Promise.all([this.#recovered, this.#fleet?.stop(), ...runs.map((run) => run.ended)]);
     clearTimeout(grace);
   }
 
-  #track(job: JobRecord): void {
-    const entry = entryOf(job, this.core.config);
-    if (entry) this.#queue.set(job.id, entry);
-    else this.#queue.delete(job.id);
+  #cancel(id: string): void {
+    this.#runs.get(id)?.controller.abort();
+    this.#fleet?.cancel(id);
+  }
+
+  #survey(): void {
+    this.#machines = machinesOf(this.core);
+    this.#wake();
   }
 
   #wake(): void {
@@ -82,11 +103,12 @@ export class Executor {
   }
 
   #dispatch(): void {
-    const { clock, store, log } = this.core;
+    const { clock, log } = this.core;
     let next: number | null;
     try {
-      this.#advance(clock.now());
-      next = store.jobs.nextWake();
+      const now = clock.now();
+      this.#advance(now);
+      next = this.#nextWake(now);
     } catch (err) {
       log.error({ err }, 'Could not update the queue; trying again shortly');
       next = clock.now() + STORE_RETRY_MS;
@@ -95,18 +117,31 @@ export class Executor {
     this.#disarm = next === null ? undefined : clock.at(next, () => this.#wake());
   }
 
+  #nextWake(now: number): number | null {
+    const { jobs, holds } = this.core.store;
+    const due = jobs.nextWake();
+    if (!this.#fleet) return due;
+    // The end of any hold may free a job that waits on another account.
+    const ends = holds.all().flatMap(({ until, lifted }) => (until > now && !lifted ? until : []));
+    return ends.length === 0 ? due : Math.min(due ?? Number.POSITIVE_INFINITY, ...ends);
+  }
+
   #advance(now: number): void {
     const { core } = this;
     const { store, config } = core;
     for (const job of store.jobs.due(now)) changeJob(core, job.id, wakeUp(job));
 
-    const conditions = { now, concurrency: config.concurrency, holds: store.holds.all(), lastTurn: this.#lastTurn };
-    const { start, hold, wait } = plan([...this.#queue.values()], conditions);
-    for (const entry of start) {
-      const begun = beginAttempt(core, entry.id);
-      if (begun) this.#launch(begun);
+    const conditions = { now, machines: this.#machines, holds: store.holds.all(), lastTurn: this.#lastTurn };
+    const { start, hold, wait, release } = plan(this.#queue.entries(), conditions);
+    for (const [entry, machine] of start) {
+      const begun = beginAttempt(core, entry.id, machine);
+      if (begun?.remote) this.#fleet?.launch(begun.remote);
+      else if (begun) this.#launch(begun);
+      // A subscriber may have cancelled it on hearing that it runs.
+      if (begun && store.jobs.require(entry.id).state.cancel) this.#cancel(entry.id);
       this.#lastTurn.set(entry.user, ++this.#turns);
     }
+    if (config.autoResume) for (const { id } of release) moveToFreeAccount(core, store.jobs.require(id));
     if (hold.length + wait.length === 0) return;
     store.transaction(() => {
       for (const [{ id }, waitingFor] of wait) changeJob(core, id, { state: { waitingFor } });
@@ -122,16 +157,13 @@ export class Executor {
     const controller = new AbortController();
     const { id, agent } = begun.job;
     this.#runs.set(id, { controller, isCommand: agent === null, ended: this.#run(begun, controller) });
-    // A subscriber may have cancelled it on hearing that it runs.
-    if (this.core.store.jobs.require(id).state.cancel) controller.abort();
   }
 
   async #run(begun: Begun, controller: AbortController): Promise<void> {
     const recorder = new Recorder(this.core, begun, () => controller.abort());
     const { job, attempt } = begun;
     const run: Run = { signal: controller.signal, onEvent: (event) => recorder.record(event) };
-    // With no thread and nobody at the dashboard, a question could only wait to be refused.
-    if (job.thread_id !== null || job.trigger_type === 'web') {
+    if (canAsk(job)) {
       run.ask = (question, signal) => recorder.whileWaiting(askPeople(this.core, job.id, question, signal));
     }
     const outcome = recorder.close(await runInWorkspace(attempt, this.core.config, run));
@@ -153,19 +185,4 @@ export class Executor {
       }
     }
   }
-}
-
-function affectsQueue(before: JobRecord | null, job: JobRecord): boolean {
-  return (
-    before?.status !== job.status ||
-    before.position !== job.position ||
-    before.wake_at !== job.wake_at ||
-    before.thread_id !== job.thread_id ||
-    before.agent !== job.agent ||
-    // A fork leaves the original's line once it has a session of its own.
-    (job.request.forkOfSession !== null && before.session_id !== job.session_id) ||
-    // Progress lifts a hold, which other jobs may have been waiting to hear.
-    before.state.limitedSince !== job.state.limitedSince ||
-    before.state.progressed !== job.state.progressed
-  );
 }

@@ -7,6 +7,7 @@ import { changeJob, type JobChange } from '../jobs/lifecycle.js';
 import { recapOf } from '../jobs/prompt.js';
 import type { JobRecord } from '../jobs/record.js';
 import { isInstalled } from '../jobs/resolve/agents.js';
+import { openAccounts } from '../workers/machines.js';
 import { holdOn } from './holds.js';
 
 /** The agent that could take over a limited job. One that has already had its turn is not asked again. */
@@ -15,7 +16,7 @@ export function fallbackFor(config: Config, job: JobRecord): Agent | null {
   // A workflow is one CLI's own slash command.
   const fits = fallback && (job.type !== 'workflow' || fallback.driver === config.agents[job.agent ?? '']?.driver);
   const usable = fits && job.status === 'rate_limited' && !job.state.formerAgents.includes(fallback.name);
-  return usable && isInstalled(config, fallback) ? fallback : null;
+  return usable && (config.redisUrl !== null || isInstalled(config, fallback)) ? fallback : null;
 }
 
 export const continueWithFallback: Control = (core, job, { actor }) => {
@@ -29,10 +30,13 @@ export function fallBackAutomatically(core: Core): void {
   core.changes.on('consequences', ({ before, job }) => {
     if (before?.status === job.status || !core.config.agents[job.agent ?? '']?.autoFallback) return;
     const fallback = fallbackFor(core.config, job);
-    const held =
-      fallback && holdOn(core.store.holds.all(), { agent: fallback.name, model: fallback.model }, core.clock.now());
-    if (fallback && !held) handOver(core, job, fallback);
+    if (fallback && hasFreeAccount(core, fallback)) handOver(core, job, fallback);
   });
+}
+
+function hasFreeAccount(core: Core, { name, model }: Agent): boolean {
+  const holds = core.store.holds.all();
+  return openAccounts(core).some((each) => each.agent === name && !holdOn(holds, { ...each, model }, core.clock.now()));
 }
 
 /** It stays the same job, so that its card, its place in the thread and whoever waits for it are undisturbed. */

@@ -1,91 +1,41 @@
-import type { Config } from '../config/config.js';
-import type { Status } from '../jobs/job.js';
-import type { JobRecord, Wait } from '../jobs/record.js';
+import { isDeepStrictEqual } from 'node:util';
+import type { Wait } from '../jobs/record.js';
 import type { Hold } from '../store/holds.js';
-import { covers, type Demand, demandOf, holdOn } from './holds.js';
-
-/** As much of an unfinished job as choosing the next one needs. */
-export interface Entry extends Demand {
-  id: string;
-  status: Status;
-  position: number;
-  user: string;
-  /** Jobs that share a line run one at a time, in order: a thread, an agent session. */
-  lines: string[];
-  /** Jobs that share this never run at once, but one that must wait for another reason holds nobody up. */
-  lock: { key: string; wait: Wait } | null;
-  /** A review by several agents takes no slot itself, or it could shut out its own reviewers. */
-  takesSlot: boolean;
-  backingOff: boolean;
-  skipHold: boolean;
-  runningSince: number | null;
-  waitingFor: Wait | null;
-}
+import { accountOn, type Machine } from '../workers/machines.js';
+import type { Entry } from './entry.js';
+import { covers, type Demand, holdOn } from './holds.js';
+import { candidatesFor, isLockedOut } from './placement.js';
 
 export interface Plan {
-  start: Entry[];
+  /** With no machine for a review by several agents, which starts no process itself. */
+  start: [Entry, Machine | null][];
   hold: [Entry, Hold][];
   /** Only those whose reason has changed. */
   wait: [Entry, Wait][];
+  /** They wait out a limit, and need not, since another account is free. */
+  release: Entry[];
 }
 
 export interface Conditions {
   now: number;
-  concurrency: number;
+  machines: Machine[];
   holds: Hold[];
   /** A number for each person that is higher the later they last had a job started. */
   lastTurn: ReadonlyMap<string, number>;
 }
 
-/** Null for a job that is not in the queue: scheduled, unconfirmed or over. */
-export function entryOf(job: JobRecord, config: Config): Entry | null {
-  if (job.position === null || job.completed_at !== null) return null;
-  return {
-    ...demandOf(job),
-    id: job.id,
-    status: job.status,
-    position: job.position,
-    user: job.user ?? job.trigger_type,
-    lines: linesOf(job),
-    takesSlot: job.request.panel === null,
-    lock: lockOf(job, config),
-    backingOff: job.status === 'pending' && job.wake_at !== null,
-    skipHold: job.state.skipHold,
-    runningSince: job.state.runningSince,
-    waitingFor: job.state.waitingFor,
-  };
-}
+const FOR_SLOT: Wait = { for: 'slot' };
 
-function linesOf({ thread_id, session_id, request }: JobRecord): string[] {
-  // A review holds its thread's line for its members, who run side by side.
-  const thread = request.memberOf === null ? thread_id : null;
-  const session = session_id ?? request.forkOfSession;
-  return [...(thread === null ? [] : [`thread ${thread}`]), ...(session === null ? [] : [`session ${session}`])];
-}
-
-function lockOf({ request, project }: JobRecord, config: Config): Entry['lock'] {
-  if (request.command) {
-    const { name } = request.command;
-    return config.commands[name]?.parallel ? null : { key: `command ${name}`, wait: { for: 'command' } };
-  }
-  if (request.permissions === 'read') return null;
-  // By path, since two projects may name one folder.
-  const folder = request.workspace?.name ?? config.projects[project]?.path ?? project;
-  return { key: `folder ${folder}`, wait: { for: 'folder' } };
-}
-
-/** Decides which jobs start now, and what each of the others waits for. `entries` are in queue order. */
+/** Decides which jobs start now and where, and what each of the others waits for. `entries` are in queue order. */
 export function plan(entries: Entry[], conditions: Conditions): Plan {
-  const { now, holds } = conditions;
-  const result: Plan = { start: [], hold: [], wait: [] };
+  const result: Plan = { start: [], hold: [], wait: [], release: [] };
   const wait = (entry: Entry, reason: Wait): void => {
     if (!sameWait(entry.waitingFor, reason)) result.wait.push([entry, reason]);
   };
   const started = entries.filter((entry) => entry.status === 'running');
-  const running = started.filter((entry) => entry.takesSlot);
   const lastInLine = new Map(started.flatMap(({ id, lines }) => lines.map((line) => [line, id] as const)));
 
-  const ready: Entry[] = [];
+  const ready = new Map<Entry, Machine[]>();
   for (const entry of entries) {
     if (entry.status === 'running') continue;
     let ahead: string | undefined;
@@ -93,52 +43,133 @@ export function plan(entries: Entry[], conditions: Conditions): Plan {
       ahead ??= lastInLine.get(line);
       lastInLine.set(line, entry.id);
     }
+    if (entry.status === 'rate_limited' && hasFreeAccount(entry, conditions)) result.release.push(entry);
     if (entry.status !== 'pending' || entry.backingOff) continue;
-    const hold = entry.skipHold || holds.length === 0 ? undefined : holdOn(holds, entry, now);
-    if (hold) result.hold.push([entry, hold]);
+    const prospect = prospectOf(entry, conditions);
+    if ('until' in prospect) result.hold.push([entry, prospect]);
     else if (ahead) wait(entry, { for: 'job', id: ahead });
-    else if (entry.takesSlot) ready.push(entry);
-    else result.start.push(entry);
+    else if (!entry.takesSlot) result.start.push([entry, null]);
+    else if (Array.isArray(prospect)) ready.set(entry, prospect);
+    else wait(entry, prospect);
   }
 
-  const unproven = holds.filter((hold) => !hold.stated && !hold.lifted);
-  const obstacle = (entry: Entry): Wait | null => {
-    const { lock } = entry;
-    if (lock && running.some((other) => other.lock?.key === lock.key)) return lock.wait;
-    // Where no reset was stated, one job checks back for all of them.
-    const probed = (hold: Hold): boolean =>
-      covers(hold, entry) && running.some((other) => covers(hold, other) && (other.runningSince ?? now) >= hold.since);
-    return !entry.skipHold && unproven.some(probed) ? { for: 'probe' } : null;
-  };
-
-  const waiting = new Set(ready);
-  while (running.length < conditions.concurrency) {
-    const next = nextInTurn(waiting, running, conditions.lastTurn, obstacle);
+  const floor = new Floor(conditions);
+  for (const entry of started) if (entry.takesSlot) floor.add(entry);
+  while (floor.hasRoom()) {
+    const next = nextInTurn(ready, floor, conditions.lastTurn);
     if (!next) break;
-    waiting.delete(next);
-    running.push(next);
+    const [entry, machine] = next;
+    ready.delete(entry);
+    floor.add({ ...entry, worker: machine.name });
     result.start.push(next);
   }
-  for (const entry of waiting) wait(entry, obstacle(entry) ?? { for: 'slot' });
+  for (const [entry, machines] of ready) wait(entry, floor.obstacleOnAll(entry, machines) ?? FOR_SLOT);
   return result;
+}
+
+const demandOn = (machine: Machine, { agent, model }: Entry): Demand => ({
+  agent,
+  model,
+  account: accountOn(machine, agent),
+});
+
+/** The machines whose accounts are free for a job; else the hold that ends first, or why no machine can run it. */
+function prospectOf(entry: Entry, { machines, holds, now }: Conditions): Machine[] | Hold | Wait {
+  const candidates = candidatesFor(entry, machines);
+  if (!Array.isArray(candidates) || entry.skipHold || holds.length === 0) return candidates;
+  const held = candidates.map((machine) => holdOn(holds, demandOn(machine, entry), now));
+  const free = candidates.filter((_, index) => !held[index]);
+  const [first] = held.flatMap((hold) => hold ?? []).sort((a, b) => a.until - b.until);
+  return free.length === 0 && first ? first : free;
+}
+
+/** The machine on which it met the limit itself does not count: when to try there again is already decided. */
+function hasFreeAccount(entry: Entry, conditions: Conditions): boolean {
+  if (conditions.machines.length === 1) return false;
+  const prospect = prospectOf(entry, conditions);
+  return Array.isArray(prospect) && prospect.some(({ name }) => !entry.tried || name !== entry.worker);
+}
+
+/** The jobs that hold a slot, those that this plan starts included. */
+class Floor {
+  readonly running: Entry[] = [];
+  readonly #load = new Map<string | null, number>();
+  readonly #unproven: Hold[];
+
+  constructor(private readonly conditions: Conditions) {
+    this.#unproven = conditions.holds.filter((hold) => !hold.stated && !hold.lifted);
+  }
+
+  add(entry: Entry): void {
+    this.running.push(entry);
+    this.#load.set(entry.worker, (this.#load.get(entry.worker) ?? 0) + 1);
+  }
+
+  hasRoom(): boolean {
+    return this.conditions.machines.some((machine) => machine.open && this.#fullness(machine) < 1);
+  }
+
+  /** Of the machines where nothing is in its way, the least busy. */
+  placeFor(entry: Entry, machines: Machine[]): Machine | undefined {
+    // Members of a review that start together have no home yet, so the first one chooses for all.
+    const first = entry.review && !entry.home ? this.running.find(({ review }) => review === entry.review) : undefined;
+    let best: Machine | undefined;
+    for (const machine of machines) {
+      const isBetter = this.#fullness(machine) < (best ? this.#fullness(best) : 1);
+      if (isBetter && (!first || first.worker === machine.name) && !this.#obstacle(entry, machine)) best = machine;
+    }
+    return best;
+  }
+
+  /** Null if on some machine it only lacks a slot. */
+  obstacleOnAll(entry: Entry, machines: Machine[]): Wait | null {
+    let obstacle: Wait | null = null;
+    for (const machine of machines) {
+      obstacle = this.#obstacle(entry, machine);
+      if (!obstacle) break;
+    }
+    return obstacle;
+  }
+
+  #fullness({ name, slots }: Machine): number {
+    return slots === 0 ? 1 : (this.#load.get(name) ?? 0) / slots;
+  }
+
+  #obstacle(entry: Entry, machine: Machine): Wait | null {
+    if (entry.lock && this.running.some((other) => isLockedOut(entry, machine, other))) return entry.lock.wait;
+    if (entry.skipHold) return null;
+    // Where no reset was stated, one job checks back for all of them.
+    const isProbed = this.#unproven.some((hold) => covers(hold, demandOn(machine, entry)) && this.#isProbing(hold));
+    return isProbed ? { for: 'probe' } : null;
+  }
+
+  #isProbing(hold: Hold): boolean {
+    const { machines, now } = this.conditions;
+    return this.running.some((entry) => {
+      const machine = machines.find(({ name }) => name === entry.worker);
+      return machine && covers(hold, demandOn(machine, entry)) && (entry.runningSince ?? now) >= hold.since;
+    });
+  }
 }
 
 /** The oldest startable job of whoever has the fewest running, or else has gone longest without a turn. */
 function nextInTurn(
-  waiting: Set<Entry>,
-  running: Entry[],
+  ready: Map<Entry, Machine[]>,
+  floor: Floor,
   lastTurn: Conditions['lastTurn'],
-  obstacle: (entry: Entry) => Wait | null,
-): Entry | undefined {
-  const firstOfEach = new Map<string, Entry>();
-  for (const entry of waiting) {
-    if (!firstOfEach.has(entry.user) && !obstacle(entry)) firstOfEach.set(entry.user, entry);
+): [Entry, Machine] | undefined {
+  const firstOfEach = new Map<string, [Entry, Machine]>();
+  for (const [entry, machines] of ready) {
+    const machine = firstOfEach.has(entry.user) ? undefined : floor.placeFor(entry, machines);
+    if (machine) firstOfEach.set(entry.user, [entry, machine]);
   }
-  const load = ({ user }: Entry): number => running.filter((entry) => entry.user === user).length;
+  const load = ({ user }: Entry): number => floor.running.filter((entry) => entry.user === user).length;
   const turn = ({ user }: Entry): number => lastTurn.get(user) ?? 0;
-  return [...firstOfEach.values()].sort((a, b) => load(a) - load(b) || turn(a) - turn(b))[0];
+  return [...firstOfEach.values()].sort(([a], [b]) => load(a) - load(b) || turn(a) - turn(b))[0];
 }
 
 function sameWait(a: Wait | null, b: Wait): boolean {
-  return a?.for === 'job' && b.for === 'job' ? a.id === b.id : a?.for === b.for;
+  if (a?.for !== b.for) return false;
+  if (a.for === 'job' && b.for === 'job') return a.id === b.id;
+  return (b.for !== 'home' && b.for !== 'worker') || isDeepStrictEqual(a, b);
 }

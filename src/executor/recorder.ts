@@ -10,6 +10,7 @@ import type { LogWriter } from '../store/job-logs.js';
 import type { AttemptEvent, Meter, Outcome, Usage } from './attempt.js';
 import type { Begun } from './begin.js';
 import { liftHolds, placeHold } from './holds.js';
+import { isUnlogged } from './last-words.js';
 import { settle } from './settle.js';
 
 /** Turns one attempt's events and outcome into log lines and rows. */
@@ -34,13 +35,13 @@ export class Recorder {
   ) {
     this.#sessionId = begun.job.session_id;
     this.#model = begun.job.model;
-    this.#guard(() => {
+    this.guard(() => {
       this.#writer = core.logs.open(begun.job.id);
     });
   }
 
   record(event: AttemptEvent): void {
-    if (this.#fault === null) this.#guard(() => this.#record(event));
+    if (this.#fault === null) this.guard(() => this.#record(event));
   }
 
   /** Keeps the wait for a person's answer out of the job's running time. */
@@ -53,21 +54,40 @@ export class Recorder {
     } finally {
       if (--waiting.questions === 0) {
         waiting.totalMs += clock.now() - waiting.since;
-        this.#guard(() => store.attempts.setWaited(this.begun.attempt.id, waiting.totalMs));
+        this.guard(() => store.attempts.setWaited(this.begun.attempt.id, waiting.totalMs));
       }
     }
   }
 
-  /** Ends the log. Returns the outcome as it is to be stored: masked, and a failure if recording failed. */
-  close(outcome: Outcome): Outcome {
-    const { mask, steps, config } = this.core;
-    const { job } = this.begun;
-    const unlogged = job.agent !== null && outcome.answer !== '' && outcome.answer.trim() !== this.#lastWords.trim();
-    if (unlogged) this.record({ type: 'log', entry: { type: 'assistant', text: outcome.answer } });
+  /** Writes out all that it has been given, and then runs `mark` in one transaction with the last of it. */
+  checkpoint(mark: () => void): void {
+    this.guard(() => {
+      this.#writer?.flush();
+      this.core.store.transaction(() => {
+        if (this.#usage) this.#storeUsage(this.#usage, this.#sessionId);
+        mark();
+      });
+      this.#usage = null;
+    });
+  }
+
+  /** Lets go of the log and the timers. */
+  release(): void {
     if (this.#flush) clearImmediate(this.#flush);
     if (this.#usageTimer) clearTimeout(this.#usageTimer);
-    this.#guard(() => this.#writer?.close());
-    steps.delete(job.id);
+    this.guard(() => this.#writer?.close());
+    this.#writer = null;
+    this.core.steps.delete(this.begun.job.id);
+  }
+
+  /** Ends the log. Returns the outcome as it is to be stored: masked, and a failure if recording failed. */
+  close(outcome: Outcome): Outcome {
+    const { mask, config } = this.core;
+    const { job, attempt } = this.begun;
+    // A worker logs the answer itself, since only it is sure to have seen every line.
+    const unlogged = job.worker === null && isUnlogged(attempt, outcome, this.#lastWords);
+    if (unlogged) this.record({ type: 'log', entry: { type: 'assistant', text: outcome.answer } });
+    this.release();
 
     const masked = {
       ...outcome,
@@ -82,28 +102,30 @@ export class Recorder {
   }
 
   /** One transaction, so it can be tried again if it throws. */
-  finish(outcome: Outcome): void {
+  finish(outcome: Outcome, endedAt?: number): void {
     const { core } = this;
     const { store, clock, config } = core;
-    const { attempt, startedAt, forced } = this.begun;
+    const { attempt, startedAt, start } = this.begun;
+    const { forced, account } = start;
     const { id } = this.begun.job;
-    const sessionId = outcome.sessionLost ? null : (outcome.sessionId ?? this.begun.job.session_id);
+    const sessionId = outcome.sessionLost ? null : (outcome.sessionId ?? start.sessionId);
     store.transaction(() => {
       const now = clock.now();
       const { notional } = this.#storeUsage(outcome, sessionId);
-      store.attempts.close(attempt.id, Math.max(now, startedAt));
+      store.attempts.close(attempt.id, Math.max(endedAt ?? now, startedAt));
       const totals = store.attempts.totals([id]);
       const job = { ...store.jobs.require(id), ...totals };
       const limit = outcome.setback?.kind === 'transient' ? null : outcome.setback;
-      const hold = limit && job.agent !== null ? placeHold(core, job.agent, job.request.model, limit) : null;
-      if (outcome.reason === 'success' && !this.#progressed) liftHolds(core, job, startedAt);
+      const hold =
+        limit && job.agent !== null ? placeHold(core, { agent: job.agent, account }, job.request.model, limit) : null;
+      if (outcome.reason === 'success' && !this.#progressed) liftHolds(core, job, account, startedAt);
       // Progress clears `limitedSince`, so where it is still set this attempt got nowhere.
       const fruitless = !forced && limit?.kind === 'limit' && job.state.limitedSince !== null;
       const circumstances = { now, autoResume: config.autoResume, hold, fruitless, forced, jitter: Math.random() };
       const error = outcome.reason === 'budget' ? explainBudgetStop(core, job) : outcome.error;
       const change = settle(job, { ...outcome, error }, circumstances);
       // Only the outcome knows for sure: a CLI may drop a prompt that the model had begun to answer.
-      const promptKept = sessionId !== null && (this.begun.job.state.promptKept || outcome.promptKept);
+      const promptKept = sessionId !== null && (start.promptKept || outcome.promptKept);
       this.#changeWithSession(sessionId, { ...totals, ...change, state: { notional, promptKept, ...change.state } });
       core.changes.emit('spent', job);
     });
@@ -112,7 +134,7 @@ export class Recorder {
   #record(event: AttemptEvent): void {
     const { core } = this;
     const { store } = core;
-    const { job, attempt, startedAt } = this.begun;
+    const { job, attempt, startedAt, start } = this.begun;
     switch (event.type) {
       case 'log':
         this.#log(event.entry);
@@ -134,7 +156,7 @@ export class Recorder {
           changeJob(core, job.id, {
             state: { progressed: true, promptKept: true, limitedSince: null, fruitlessResets: 0 },
           });
-          liftHolds(core, job, startedAt);
+          liftHolds(core, job, start.account, startedAt);
         });
         break;
       case 'usage':
@@ -143,11 +165,12 @@ export class Recorder {
         // Only a crash needs these figures, so once a second is often enough.
         this.#usageTimer ??= setTimeout(() => {
           this.#usageTimer = null;
-          this.#guard(() => store.transaction(() => this.#usage && this.#storeUsage(this.#usage, this.#sessionId)));
+          this.guard(() => store.transaction(() => this.#usage && this.#storeUsage(this.#usage, this.#sessionId)));
         }, SECOND);
         break;
       case 'quota':
-        for (const window of event.windows) if (job.agent !== null) store.holds.saveWindow(job.agent, window);
+        for (const window of event.windows)
+          if (job.agent !== null) store.holds.saveWindow(job.agent, window, start.account);
         break;
     }
   }
@@ -158,12 +181,14 @@ export class Recorder {
     if (entry.type === 'assistant' || entry.type === 'tool_use') this.core.steps.set(this.begun.job.id, entry.text);
     this.#flush ??= setImmediate(() => {
       this.#flush = null;
-      this.#guard(() => this.#writer?.flush());
+      this.guard(() => this.#writer?.flush());
     });
   }
 
   #priced(usage: Usage): PricedUsage {
-    return priceUsage(this.core.config, { agent: this.begun.job.agent, model: this.#model }, usage);
+    const { job, start } = this.begun;
+    const priced = priceUsage(this.core.config, { agent: job.agent, model: this.#model }, usage);
+    return { ...priced, notional: start.notional ?? priced.notional };
   }
 
   /** A CLI that states its own cost keeps its own cap. The others are stopped here. */
@@ -190,7 +215,8 @@ export class Recorder {
     changeJob(this.core, id, { ...change, session_id });
   }
 
-  #guard(work: () => void): void {
+  /** Stops the attempt, and fails its job, if `work` throws. */
+  guard(work: () => void): void {
     try {
       work();
     } catch (err) {

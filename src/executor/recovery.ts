@@ -7,16 +7,24 @@ import { settleAfterCrash } from './settle.js';
 
 const PARTIAL_OUTPUT_LINES = 200;
 
-/** Clears up after a crash: first the processes, so that no job runs beside its own remains, and then the jobs. */
-export async function recoverInterrupted(core: Core): Promise<void> {
-  const interrupted = core.store.attempts.stillOpen();
+type Interrupted = Omit<OpenAttempt, 'process'>;
+
+/**
+ * Clears up after a crash: first the processes, so that no job runs beside its own remains, and then the jobs.
+ * Attempts on workers have gone on meanwhile, and are left alone unless there is no longer a way to reach them.
+ */
+export async function recoverInterrupted(core: Core, reachesWorkers: boolean): Promise<void> {
+  const { attempts, remoteAttempts } = core.store;
+  const remote = new Set(remoteAttempts.all().map(({ order }) => order.attempt.id));
+  if (!reachesWorkers) for (const id of remote) remoteAttempts.remove(id);
+  const interrupted = attempts.stillOpen().filter(({ id }) => !reachesWorkers || !remote.has(id));
   if (interrupted.length === 0) return;
   await killStrays(interrupted);
   for (const attempt of interrupted) settleInterrupted(core, attempt);
   core.log.warn({ jobs: interrupted.map((attempt) => attempt.jobId) }, 'Errand went down while jobs were running');
 }
 
-function settleInterrupted(core: Core, attempt: OpenAttempt): void {
+export function settleInterrupted(core: Core, attempt: Interrupted): void {
   const { store } = core;
   const lines = linesOf(core, attempt);
   store.transaction(() => {
@@ -29,7 +37,7 @@ function settleInterrupted(core: Core, attempt: OpenAttempt): void {
   });
 }
 
-function linesOf(core: Core, { jobId, startedAt }: OpenAttempt): LogLine[] {
+function linesOf(core: Core, { jobId, startedAt }: Interrupted): LogLine[] {
   try {
     return core.logs.tail(jobId, PARTIAL_OUTPUT_LINES).filter((line) => Date.parse(line.timestamp) >= startedAt);
   } catch (err) {

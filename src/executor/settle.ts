@@ -44,9 +44,10 @@ function decide(job: JobRecord, outcome: Outcome, circumstances: Circumstances):
   if (reason === 'success') return { ...ending, status: 'done', exit_reason: 'success' };
   if (job.state.cancel) return { ...ending, status: 'cancelled', exit_reason: 'cancelled' };
   if (reason === 'stopped') {
-    if (job.agent !== null)
-      return { status: 'pending', state: { note: 'Interrupted by a restart of Errand; the job continues by itself.' } };
-    return { ...ending, ...orphaned('Errand was stopped before this command finished.') };
+    const remote = job.worker === null ? null : `The worker ${job.worker} was stopped or cut off`;
+    const note = `${remote ?? 'Interrupted by a restart of Errand'}; the job continues by itself.`;
+    if (job.agent !== null) return { status: 'pending', state: { note } };
+    return { ...ending, ...orphaned(`${remote ?? 'Errand was stopped'} before this command finished.`) };
   }
   // A session that never held more than this prompt is no loss: the prompt is sent again.
   if (outcome.sessionLost && job.session_id !== null && job.request.session === 'new' && !job.state.progressed) {
@@ -70,15 +71,15 @@ function decide(job: JobRecord, outcome: Outcome, circumstances: Circumstances):
 /** What a crash makes of a job that was running. Nothing with side effects is run again unasked. */
 export function settleAfterCrash(job: JobRecord, partialOutput: string): JobChange {
   const ending = answerOf(partialOutput);
+  const fall = `${job.worker === null ? 'Errand' : `The worker ${job.worker}`} went down`;
   if (job.state.cancel) return { ...ending, status: 'cancelled', exit_reason: 'cancelled' };
-  if (job.agent === null) return { ...ending, ...orphaned('Errand went down while this command was running.') };
-  if (job.session_id === null)
-    return { ...ending, ...orphaned('Errand went down before the agent had a session to continue.') };
+  if (job.agent === null) return { ...ending, ...orphaned(`${fall} while this command was running.`) };
+  if (job.session_id === null) return { ...ending, ...orphaned(`${fall} before the agent had a session to continue.`) };
   const crashRecoveries = job.state.crashRecoveries + 1;
   if (crashRecoveries > MAX_CRASH_RECOVERIES) {
-    return { ...ending, ...orphaned(`Errand went down ${crashRecoveries} times during this job.`) };
+    return { ...ending, ...orphaned(`${fall} ${crashRecoveries} times during this job.`) };
   }
-  const note = `Errand went down during this job; it continues the same agent session (${crashRecoveries} of ${MAX_CRASH_RECOVERIES}).`;
+  const note = `${fall} during this job; it continues the same agent session (${crashRecoveries} of ${MAX_CRASH_RECOVERIES}).`;
   return { status: 'pending', state: { crashRecoveries, note } };
 }
 

@@ -29,7 +29,11 @@ export function waitOut(
     retry_at: iso(retryAt),
     wake_at: autoResume ? Math.min(retryAt, deadline) : null,
     state: {
-      limit: { stated: hold.stated, automatic: autoResume && retryAt <= deadline },
+      limit: {
+        stated: hold.stated,
+        automatic: autoResume && retryAt <= deadline,
+        ...(hold.account && { account: hold.account }),
+      },
       limitedSince,
       fruitlessResets,
     },

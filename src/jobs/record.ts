@@ -16,7 +16,7 @@ export interface JobRecord extends Job {
   state: JobState;
 }
 
-/** What was asked for, with the defaults of that moment filled in. Only a handover to another agent changes it. */
+/** What was asked for, with the defaults of that moment filled in. Only a handover to another agent or machine changes it. */
 export interface JobRequest {
   command: { name: string; args: string[] } | null;
   /** The model asked for. `Job.model` is the one that the CLI then used. */
@@ -76,13 +76,20 @@ export const PLAIN_REQUEST: JobRequest = {
   prefixHash: null,
 };
 
+/** What a machine does not have of a job's needs. */
+export type Lack = 'agent' | 'project' | 'command';
+
 export type Wait =
   | { for: 'job'; id: string }
   | { for: 'folder' }
   | { for: 'command' }
   /** Another job is finding out whether a limit has lifted. */
   | { for: 'probe' }
-  | { for: 'slot' };
+  | { for: 'slot' }
+  /** No machine can take it. Where nothing is lacking, none is online. */
+  | { for: 'worker'; lacks: Lack | null }
+  /** The machine that holds its work (null is the bot) lacks something, or else is away. */
+  | { for: 'home'; worker: string | null; lacks: Lack | null };
 
 export interface JobState {
   unconfirmed: boolean;
@@ -99,7 +106,7 @@ export interface JobState {
   progressed: boolean;
   sessionLost: boolean;
   /** Set while `rate_limited`. */
-  limit: { stated: boolean; automatic: boolean } | null;
+  limit: { stated: boolean; automatic: boolean; account?: string } | null;
   /** When the present stretch of limits without progress began. */
   limitedSince: number | null;
   fruitlessResets: number;
@@ -124,6 +131,8 @@ export interface JobState {
   /** For a review by several agents: the round, and the jobs of its present step. */
   round: number;
   members: string[];
+  /** It has been cut loose from the machine that `worker` names, and has not yet started on another. */
+  adrift: boolean;
 }
 
 /** Also fills in keys that a stored job is too old to have. */
@@ -153,6 +162,7 @@ export const INITIAL_STATE: JobState = {
   verdict: null,
   round: 0,
   members: [],
+  adrift: false,
 };
 
 /** The prompt is stored as typed, because the agent needs it so. Everything else was masked on its way in. */

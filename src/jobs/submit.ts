@@ -4,6 +4,7 @@ import type { Core } from '../core.js';
 import { refusalByBudget } from '../costs/budgets.js';
 import { Refusal } from '../errors.js';
 import { jobFiles } from '../store/job-files.js';
+import { defaultAgent } from '../workers/machines.js';
 import { requireControl } from './actor.js';
 import { isJobReference, newJobId, shortId } from './ids.js';
 import { iso, type TriggerType } from './job.js';
@@ -31,7 +32,12 @@ export function submitJob(core: Core, submission: Submission, source: Source, li
   const conversation: Conversation | null = lineage
     ? { from: 'thread', job: lineage.from }
     : conversationOf(core, submission, source);
-  const resolved = resolve(core.config, submission, { ...source, conversation, workspaceName: shortId(id) });
+  const resolved = resolve(core.config, submission, {
+    ...source,
+    conversation,
+    workspaceName: shortId(id),
+    defaultAgent: defaultAgent(core),
+  });
   const { from, request, state, ...fields } = lineage ?? {
     state: { note: noteOnSession(resolved, submission, conversation) },
   };

@@ -27,6 +27,16 @@ export class AttemptTable {
     );
   }
 
+  /** On a worker, running time begins when it is told to start. */
+  setStart(id: string, now: number): void {
+    this.sql.update('attempts', id, { started_at: now });
+  }
+
+  /** For one that no worker ever started. */
+  forget(id: string): void {
+    this.sql.run('DELETE FROM attempts WHERE id = ?', id);
+  }
+
   setProcess(id: string, process: ProcessIdentity): void {
     this.sql.update('attempts', id, { pid: process.pid, process_started: process.started });
   }

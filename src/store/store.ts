@@ -6,12 +6,14 @@ import { messageOf, Refusal } from '../errors.js';
 import { AttemptTable } from './attempts.js';
 import { CacheUseQueries } from './cache-use.js';
 import { HoldTable } from './holds.js';
+import { HomeQueries } from './homes.js';
 import { InboxTable } from './inbox.js';
 import { JobTable } from './jobs.js';
 import { Ledger } from './ledger.js';
 import { checkFormat, migrate } from './migrate.js';
 import { OutboxTable } from './outbox.js';
 import { QuestionTable } from './questions.js';
+import { RemoteAttemptTable } from './remote-attempts.js';
 import { RequestKeyTable } from './request-keys.js';
 import { RetentionQueries } from './retention.js';
 import { ScheduleTable } from './schedules.js';
@@ -33,6 +35,8 @@ export interface Store {
   cacheUse: CacheUseQueries;
   schedules: ScheduleTable;
   workers: WorkerTable;
+  remoteAttempts: RemoteAttemptTable;
+  homes: HomeQueries;
   retention: RetentionQueries;
   transaction: Sql['transaction'];
   durably: Sql['durably'];
@@ -69,6 +73,8 @@ export function openStore(home: string, log: Logger): Store {
     cacheUse: new CacheUseQueries(sql),
     schedules: new ScheduleTable(sql),
     workers: new WorkerTable(sql),
+    remoteAttempts: new RemoteAttemptTable(sql),
+    homes: new HomeQueries(sql),
     retention: new RetentionQueries(sql),
     transaction: (work) => sql.transaction(work),
     durably: (work) => sql.durably(work),

@@ -25,6 +25,10 @@ export class WorkerTable {
     this.sql.run('INSERT OR REPLACE INTO workers VALUES (?, ?, ?, ?)', ...row);
   }
 
+  setAway(name: string): void {
+    this.sql.run('UPDATE workers SET online = 0 WHERE name = ?', name);
+  }
+
   forget(name: string): void {
     this.sql.run('DELETE FROM workers WHERE name = ?', name);
   }

@@ -1,11 +1,13 @@
-import { howToGetAnAgent, installedAgents } from '../../jobs/resolve/agents.js';
+import { howToGetAnAgent } from '../../jobs/resolve/agents.js';
+import { availableAgents, defaultAgent } from '../../workers/machines.js';
 import { bold, code, line, note } from '../message.js';
 import { OPTION_SUMMARIES } from '../options.js';
 import type { CommandSummary } from '../platform.js';
 import { bareCommand } from './shapes.js';
 
-export const help = bareCommand('help', 'Show this', ({ config }, _caller, { commands }) => {
-  const agents = installedAgents(config).map(({ name }) => name);
+export const help = bareCommand('help', 'Show this', (core, _caller, { commands }) => {
+  const { config } = core;
+  const agents = availableAgents(core);
   const listed = (names: string[], usual: string | null = null): string =>
     names.map((name) => (name === usual && names.length > 1 ? `${name} (default)` : name)).join(', ');
   return {
@@ -22,7 +24,7 @@ export const help = bareCommand('help', 'Show this', ({ config }, _caller, { com
           `: ${listed(OPTION_SUMMARIES.map(({ name }) => name))}.`,
         ),
         note('A reply that starts with ', code('aside'), " or with someone else's mention is left alone."),
-        note(agents.length > 0 ? `Agents: ${listed(agents, config.defaults.agent)}.` : howToGetAnAgent(config)),
+        note(agents.length > 0 ? `Agents: ${listed(agents, defaultAgent(core))}.` : howToGetAnAgent(config)),
         note(
           `Projects: ${listed(Object.keys(config.projects), config.defaults.project)}. Scripts: ${listed(Object.keys(config.commands))}.`,
         ),

@@ -15,6 +15,7 @@ import { quota } from './quota.js';
 import { run } from './run.js';
 import { SCHEDULE_COMMANDS } from './schedules.js';
 import { status } from './status.js';
+import { workers } from './workers.js';
 
 export const COMMANDS: readonly ChatCommand[] = [
   ask,
@@ -32,6 +33,7 @@ export const COMMANDS: readonly ChatCommand[] = [
   ...SCHEDULE_COMMANDS,
   ...COST_COMMANDS,
   quota,
+  workers,
   mute,
   unmute,
   help,

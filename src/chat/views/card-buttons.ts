@@ -2,6 +2,7 @@ import type { Config } from '../../config/config.js';
 import { fallbackFor } from '../../executor/fallback.js';
 import type { JobRecord } from '../../jobs/record.js';
 import { isFinal } from '../../jobs/status.js';
+import { canStartElsewhere } from '../../workers/fresh-start.js';
 import type { Button } from '../message.js';
 
 export function buttonsOf(config: Config, job: JobRecord): Button[] {
@@ -17,6 +18,7 @@ export function buttonsOf(config: Config, job: JobRecord): Button[] {
     case 'scheduled':
       return [button('Run now', 'resume', 'primary'), cancel];
     case 'pending':
+      return canStartElsewhere(job) ? [button('Start fresh elsewhere', 'elsewhere'), cancel] : [cancel];
     case 'running':
       return state.cancel ? [] : [cancel];
     case 'rate_limited': {

@@ -1,13 +1,15 @@
 import type { Core } from '../../core.js';
 import { formatUse } from '../../costs/format.js';
 import { formatDuration } from '../../durations.js';
-import type { JobRecord, Wait } from '../../jobs/record.js';
+import type { JobRecord, Lack, Wait } from '../../jobs/record.js';
 import { isFinal } from '../../jobs/status.js';
 import { MOST_ROUNDS } from '../../reviews/panel.js';
 import { VERDICT_LABELS } from '../../reviews/verdict.js';
+import { placeNamed } from '../../workers/fresh-start.js';
 import { type Block, bold, code, line, type Message, note, type Span, time } from '../message.js';
 import { buttonsOf } from './card-buttons.js';
 import { askerOf, changeSpans, dotted, excerpt, LOOKS, requestOf, timeOf } from './job-parts.js';
+import { accountLabel } from './notices.js';
 
 /** A job as it stands. `bare` leaves out all that people and agents wrote, for a platform that refused it. */
 export function cardOf(core: Core, job: JobRecord, bare = false): Message {
@@ -19,7 +21,7 @@ export function cardOf(core: Core, job: JobRecord, bare = false): Message {
       [`${icon} `, bold(heading)],
       code(job.id),
       job.agent ?? job.request.panel?.agents.join(', ') ?? 'script',
-      job.project,
+      job.worker === null || state.adrift ? job.project : `${job.project} on ${job.worker}`,
       askerOf(job),
     ),
   );
@@ -103,12 +105,28 @@ function waitOf(job: JobRecord, wait: Wait): Span[] {
       return [`Waiting to hear whether the limit on ${job.agent} has lifted.`];
     case 'slot':
       return ['Waiting for a free slot.'];
+    case 'worker':
+      if (wait.lacks === null) return ['Waiting for a worker: none is online.'];
+      return [`Waiting for a worker: none that is online has ${needOf(job, wait.lacks)}.`];
+    case 'home': {
+      const trouble = wait.lacks
+        ? `does not have ${needOf(job, wait.lacks)}`
+        : wait.worker
+          ? 'is away'
+          : 'runs no jobs';
+      return [`Waiting for ${placeNamed(wait.worker)}, which holds this conversation's work and ${trouble}.`];
+    }
   }
+}
+
+function needOf({ agent, project, request }: JobRecord, lack: Lack): string {
+  const tool = lack === 'agent' ? `the agent ${agent}` : `the script ${request.command?.name}`;
+  return lack === 'project' ? `the project ${project}` : `${tool} with the project ${project}`;
 }
 
 function limitOf({ agent, retry_at, updated_at, state }: JobRecord): Span[] {
   const when = timeOf(retry_at ?? updated_at);
-  const limited = `${agent} has reached a usage limit`;
+  const limited = `${agent}${accountLabel(state.limit?.account)} has reached a usage limit`;
   if (state.limit?.automatic) {
     return [
       state.limit.stated ? `${limited}. Continues by itself ` : `${limited}, with no reset time. Checks again `,

@@ -13,8 +13,11 @@ export function summaryOf(job: JobRecord, mask: Mask): Message {
   return say(...dotted(`${icon} ${label}: ${requestOf(job, 80, mask)}`, formatUse(job), askerOf(job), code(job.id)));
 }
 
-export function holdSpans({ agent, model, stated, until }: Hold): Span[] {
-  const limited = [bold(agent), ` has reached a usage limit${model ? ` for ${model}` : ''}`];
+/** Follows an agent's name, unless the account is the bot's own. */
+export const accountLabel = (account?: string | null): string => (account ? ` (${account})` : '');
+
+export function holdSpans({ agent, account, model, stated, until }: Hold): Span[] {
+  const limited = [bold(agent), `${accountLabel(account)} has reached a usage limit${model ? ` for ${model}` : ''}`];
   const when = [time(until), ' (', time(until, 'relative'), ').'];
   return [...limited, stated ? ', which resets ' : ', with no reset time. The next check is ', ...when];
 }

@@ -29,7 +29,8 @@ export function resolvePrompt(
   const type = agentType(config, work.type ?? 'session');
   const { conversation } = surroundings;
   const earlier = conversation?.job ?? null;
-  const agent = usableAgent(config, options.agent ?? earlier?.agent ?? options.reviewers?.[0] ?? config.defaults.agent);
+  const usual = surroundings.defaultAgent ?? config.defaults.agent;
+  const agent = usableAgent(config, options.agent ?? earlier?.agent ?? options.reviewers?.[0] ?? usual);
   const wanted = options.project ?? earlier?.project ?? surroundings.project ?? config.defaults.project;
   const project = entryNamed(config.projects, wanted, 'project');
 

@@ -22,6 +22,8 @@ export interface Surroundings {
   conversation: Conversation | null;
   /** What a new workspace would be called. */
   workspaceName: string;
+  /** For where the configuration has none: a worker's. */
+  defaultAgent?: string | null;
 }
 
 /** The workspace that the conversation already has in this project. */
