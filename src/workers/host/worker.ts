@@ -70,15 +70,15 @@ export class Worker {
     this.#draining = true;
     this.#onChange();
     void this.#beat();
-    await this.#until(() => this.#count('running', 'stopping') === 0);
-    // If the bot is away, the reports wait in Redis and on this disk.
+    // If the bot is away, the last reports wait in Redis and on this disk.
     const patienceMs = timingsOf(this.config.worker.timeoutMs).beatMs * 2;
     for (let before = ''; this.#held.size > 0 && before !== this.#progress(); ) {
+      await this.#until(() => this.#count('running', 'stopping') === 0);
       before = this.#progress();
-      await this.#until(() => before !== this.#progress(), patienceMs);
+      await this.#until(() => this.#held.size === 0 || before !== this.#progress(), patienceMs);
     }
+    // A claim that the bot honours only now must start nothing.
     this.stopJobs();
-    await this.#until(() => this.#count('running', 'stopping') === 0);
     for (const end of this.#endings.splice(0).reverse()) end();
     await this.#beat(true);
     await this.link.close();

@@ -1,0 +1,62 @@
+import { expect, test } from 'vitest';
+import { loadConfig } from '../../src/config/load.js';
+import { childEnv } from '../../src/executor/child-env.js';
+import { orderSchema, readAs, reportSchema, timingsOf } from '../../src/workers/protocol.js';
+import { createScratch } from '../support/scratch.js';
+
+const jobId = 'job-2026-01-01-abc123';
+const work = {
+  ...{ kind: 'agent', agent: 'claude', prompt: 'Hello', model: null, permissions: 'edit', isWorkflow: false },
+  ...{ attachments: [], session: null, maxTurns: null, budgetUsd: null },
+};
+const attempt = {
+  id: `${jobId}.1.0123456789ab`,
+  jobId,
+  project: 'app',
+  workspace: null,
+  work,
+  timeoutMs: null,
+  idleTimeoutMs: null,
+};
+const read = (change: object, files = []) =>
+  readAs(orderSchema, JSON.stringify({ attempt: { ...attempt, ...change }, canAsk: false, files }));
+
+test('an order carries names, and nothing else that it may have been given', () => {
+  expect(read({ path: '/tmp', work: { ...work, command: ['sh'], env: { A: 'b' } } }).attempt).toEqual(attempt);
+});
+
+test.each([
+  { id: '../up' },
+  { jobId: `${jobId}/..` },
+  { workspace: { name: '../up', forkOf: null } },
+  { workspace: { name: 'abc', forkOf: '/etc' } },
+  { work: { ...work, attachments: [{ jobId, name: '../up' }] } },
+  { work: { ...work, model: '--flag' } },
+  { work: { ...work, permissions: 'root' } },
+])('an order with %j is refused', (change) => expect(read(change)).toBeNull());
+
+test("a file's name is never a path, in either direction", () => {
+  const piece = (name: string) => readAs(reportSchema, JSON.stringify({ kind: 'file', name, offset: 0, data: '' }));
+  expect(piece('résumé.txt')).not.toBeNull();
+  for (const name of ['..', '.', '', 'a/b', 'a\0']) expect([piece(name), read({}, [name])]).toEqual([null, null]);
+});
+
+test('by default a cut-off worker has killed its jobs before its locks lapse, and is given up within a minute', () => {
+  const { root, env } = createScratch();
+  const { timeoutMs } = loadConfig({ cwd: root, env }).worker;
+  const { beatMs, cutOffMs, lockMs } = timingsOf(timeoutMs);
+  const killAfterMs = 5_000;
+  expect(cutOffMs + beatMs + killAfterMs).toBeLessThan(lockMs - beatMs);
+  expect(lockMs).toBeLessThan(timeoutMs);
+  expect(timeoutMs).toBeLessThan(60_000);
+});
+
+test('REDIS_URL is checked, masked with its password, and kept from children', () => {
+  const { root, env } = createScratch();
+  const load = (REDIS_URL: string) => loadConfig({ cwd: root, env: { ...env, REDIS_URL } });
+  const config = load('rediss://bot:pass%2Fword-1@127.0.0.1:6380/2');
+  expect(config.secrets).toEqual(expect.arrayContaining([config.redisUrl, 'pass/word-1']));
+  expect(childEnv(config.env, { pass: ['REDIS_URL'], set: {} })).not.toHaveProperty('REDIS_URL');
+  for (const url of ['localhost:6379', 'http://localhost', 'redis://:a/b@localhost'])
+    expect(() => load(url)).toThrow('REDIS_URL: Write redis://');
+});
