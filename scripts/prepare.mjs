@@ -45,7 +45,7 @@ function matchNode() {
 }
 
 function isBuilt() {
-  if (!existsSync(bin)) return false;
+  if (!existsSync(bin) || !existsSync(join(root, 'dist/web/index.html'))) return false;
   const sources = ['src', 'adapters'].flatMap((folder) => [
     folder,
     ...readdirSync(join(root, folder), { recursive: true }).map((file) => join(folder, file)),
@@ -57,7 +57,8 @@ function isBuilt() {
 function build() {
   const dist = join(root, 'dist');
   rmSync(dist, { recursive: true, force: true });
-  if (!run(join(root, 'node_modules/.bin/tsc'), [])) {
+  const tool = (name, ...args) => run(join(root, 'node_modules/.bin', name), args);
+  if (!tool('tsc') || !tool('vite', 'build', 'adapters/web')) {
     rmSync(dist, { recursive: true, force: true });
     fail('The build failed; see above.');
   }

@@ -1,6 +1,8 @@
 import type { HttpBindings } from '@hono/node-server';
 import { Hono } from 'hono';
 import type { Bot } from '../../src/bot.js';
+import { serveAsset, servePage } from './dashboard/files.js';
+import type { SignIns } from './dashboard/sign-ins.js';
 import { errorReply, replyToThrown } from './errors.js';
 import type { Api, HttpContext, Route } from './route.js';
 import { routesOf } from './routes/index.js';
@@ -15,12 +17,14 @@ const JSON_HEADERS = {
 export function createApp(
   { core, links }: Bot,
   token: string,
+  signIns: SignIns,
   stopping: AbortSignal,
 ): Hono<{ Bindings: HttpBindings }> {
   const api: Api = {
     core,
     links,
     stopping,
+    signIns,
     hasToken: (c) => isSameSecret(/^Bearer +(\S+)$/i.exec(c.req.header('Authorization') ?? '')?.[1] ?? '', token),
     json: (value, status = 200, headers = {}) =>
       new Response(core.mask(JSON.stringify(value)), { status, headers: { ...JSON_HEADERS, ...headers } }),
@@ -32,6 +36,8 @@ export function createApp(
     const allowed = routes.flatMap((route) => (route.path === path ? route.method : [])).join(', ');
     app.all(path, () => errorReply(api, 'method_not_allowed', `${path} takes only ${allowed}.`, { Allow: allowed }));
   }
+  app.get('/', (c) => servePage(api, c));
+  app.get('/assets/:name', (c) => serveAsset(api, c));
   app.notFound(({ req }) => errorReply(api, 'not_found', `There is no route ${req.path}. /openapi.json lists them.`));
   app.onError((error) => replyToThrown(api, error));
   return app;
@@ -40,7 +46,7 @@ export function createApp(
 /** A route is closed unless it says otherwise. */
 function serve(api: Api, route: Route, c: HttpContext): Response | Promise<Response> {
   if (api.stopping.aborted) return errorReply(api, 'unavailable', 'Errand is stopping. Try again once it is back.');
-  if (route.open || api.hasToken(c)) return route.handle(c);
+  if (route.open || api.hasToken(c) || api.signIns.isSignedIn(c)) return route.handle(c);
   return errorReply(
     api,
     'unauthorized',

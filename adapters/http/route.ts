@@ -3,6 +3,7 @@ import type { Context } from 'hono';
 import type { z } from 'zod';
 import type { Bot } from '../../src/bot.js';
 import { readInput } from '../../src/outside/input.js';
+import type { SignIns } from './dashboard/sign-ins.js';
 import { readJson, readQuery } from './read-request.js';
 import type { ReplySchemaName } from './reply-schemas.js';
 
@@ -12,6 +13,7 @@ export type HttpContext = Context<{ Bindings: HttpBindings }>;
 export interface Api extends Pick<Bot, 'core' | 'links'> {
   /** Aborted when the server stops. Whatever holds a response open ends on it. */
   stopping: AbortSignal;
+  signIns: SignIns;
   hasToken(c: HttpContext): boolean;
   /** A JSON response with the known secrets masked. */
   json(value: unknown, status?: number, headers?: Record<string, string>): Response;

@@ -8,6 +8,7 @@ import type { Bot } from '../../src/bot.js';
 import type { HttpSettings } from '../../src/config/config.js';
 import { codeOf, messageOf } from '../../src/errors.js';
 import { createApp } from './app.js';
+import { SignIns } from './dashboard/sign-ins.js';
 import { type ConfigWithToken, writePrivately } from './token.js';
 
 export interface HttpServer {
@@ -21,18 +22,21 @@ const LOOPBACK: Record<string, string> = { '0.0.0.0': '127.0.0.1', '::': '::1' }
 
 /** Null if it cannot listen. That is logged, and is no reason to keep the bot out of chat. */
 export async function startHttp(bot: Bot, settings: ConfigWithToken['http']): Promise<HttpServer | null> {
-  const { log, config } = bot.core;
+  const { log, config, clock } = bot.core;
   const addressFile = join(config.home, 'api.json');
   // One that a crash left behind would lead clients, and their token, to whoever has that port now.
   rmSync(addressFile, { force: true });
 
   const stopping = new AbortController();
   setMaxListeners(0, stopping.signal);
-  const server = createServer(getRequestListener(createApp(bot, settings.token, stopping.signal).fetch));
+  const signIns = new SignIns(settings, clock);
+  const server = createServer(getRequestListener(createApp(bot, settings.token, signIns, stopping.signal).fetch));
   try {
     await once(server.listen(settings.port, settings.host), 'listening');
   } catch (error) {
-    log.error(`${whyNot(error, settings)} Until then the HTTP API, webhooks, the CLI and MCP are off; chat works.`);
+    log.error(
+      `${whyNot(error, settings)} Until then the dashboard, the HTTP API, webhooks, the CLI and MCP are off; chat works.`,
+    );
     return null;
   }
   server.on('error', (err) => log.error({ err }, 'The HTTP server could not take a connection'));
@@ -43,6 +47,7 @@ export async function startHttp(bot: Bot, settings: ConfigWithToken['http']): Pr
   } catch (err) {
     log.error({ err }, `Cannot write ${addressFile}, by which the CLI finds the bot. Check the disk, and restart.`);
   }
+  log.info(`The dashboard is at ${signIns.newLink(url)} (this link signs you in once, within an hour).`);
   log.info(`The HTTP API is at ${url}. Its token is in ${addressFile}.`);
 
   const stop = async (): Promise<void> => {

@@ -10,7 +10,7 @@ import { chatEnv, PLATFORMS, startChat, startChatBot } from '../support/chat.js'
 import { collect, eventsOf, serve, spawnApiBot, startApiBot } from '../support/http.js';
 import { createScratch } from '../support/scratch.js';
 
-test('every route but health and webhooks needs the token', async () => {
+test('every route but health, webhooks and signing in needs the token', async () => {
   const { api, bot } = await startApiBot();
   const { paths } = await api.get('/openapi.json');
   const open = new Set();
@@ -24,7 +24,7 @@ test('every route but health and webhooks needs the token', async () => {
       }
     }
   }
-  expect([...open].sort()).toEqual(['/healthz', '/hooks/{name}']);
+  expect([...open].sort()).toEqual(['/api/web/sign-in', '/healthz', '/hooks/{name}']);
   expect(bot.jobs()).toEqual([]);
 });
 

@@ -1,6 +1,7 @@
 import type { Api, Route, RouteGroup } from '../route.js';
 import { cliRoutes } from './cli.js';
 import { commandRoutes } from './commands.js';
+import { dashboardRoutes } from './dashboard.js';
 import { healthRoutes } from './health.js';
 import { hookRoutes } from './hooks.js';
 import { jobRoutes } from './jobs.js';
@@ -8,6 +9,7 @@ import { mcpRoutes } from './mcp.js';
 import { metricsRoutes } from './metrics.js';
 import { openApiRoute } from './openapi.js';
 import { reportRoutes } from './reports.js';
+import { signInRoutes } from './sign-in.js';
 import { streamRoutes } from './stream.js';
 
 const GROUPS: RouteGroup[] = [
@@ -17,6 +19,8 @@ const GROUPS: RouteGroup[] = [
   reportRoutes,
   cliRoutes,
   mcpRoutes,
+  signInRoutes,
+  dashboardRoutes,
   hookRoutes,
   healthRoutes,
   metricsRoutes,

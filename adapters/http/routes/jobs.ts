@@ -92,7 +92,7 @@ export const jobRoutes: RouteGroup = (api) => {
 };
 
 /** A route that sets work going, and so must be safe to send twice. */
-function starting<Body>(
+export function starting<Body>(
   api: Api,
   description: Pick<RouteDescription<Body>, 'path' | 'name' | 'summary' | 'body'>,
   start: (body: Body, id: string) => Job,
