@@ -3,6 +3,7 @@ import type { AgentQuota } from '../../src/chat/commands/quota.js';
 import { type CostReport, GROUPINGS, PERIODS } from '../../src/costs/report.js';
 import { jobSchema } from '../../src/outside/job-schema.js';
 import type { PublicSchedule } from '../../src/schedules/list.js';
+import type { WorkerStatus } from '../../src/workers/list.js';
 
 const text = z.string().nullable();
 const time = jobSchema.shape.created_at;
@@ -64,6 +65,18 @@ const schedule = z.object({
   created_at: time,
 }) satisfies z.ZodType<PublicSchedule>;
 
+const worker = z.object({
+  name: z.string(),
+  agents: z.array(z.string()),
+  projects: z.array(z.string()),
+  commands: z.array(z.string()),
+  running: z.number(),
+  concurrency: z.number(),
+  online: z.boolean(),
+  draining: z.boolean().describe('It is finishing its jobs before it stops, and takes no more.'),
+  last_seen_at: time,
+}) satisfies z.ZodType<WorkerStatus>;
+
 export const REPLY_SCHEMAS = {
   Job: jobSchema,
   JobPage: z.object({
@@ -79,6 +92,7 @@ export const REPLY_SCHEMAS = {
   Costs: costs,
   Quota: z.object({ agents: z.array(quota) }),
   Schedules: z.object({ schedules: z.array(schedule) }),
+  Workers: z.object({ workers: z.array(worker) }),
   HookReply: z.union([
     z.object({ id: z.string(), status: jobSchema.shape.status, repeated: z.boolean() }),
     z.object({ ignored: z.string().describe('Why no job was started.') }),

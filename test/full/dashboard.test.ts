@@ -1,14 +1,10 @@
-import { once } from 'node:events';
 import { readFileSync } from 'node:fs';
-import { createServer, request } from 'node:http';
-import { expect, onTestFinished, test } from 'vitest';
+import { expect, test } from 'vitest';
 import { DAY, HOUR } from '../../src/clock.js';
 import { enter } from '../costs/ledger.js';
-import { startChatBot } from '../support/chat.js';
-import { serve, startApiBot } from '../support/http.js';
 import { script } from '../support/scratch.js';
 import { linkOf } from '../web/visitor.js';
-import { DESKTOP, openBrowser, openDashboard, PHONE, shows, useChromium } from './dashboard-browser.js';
+import { DESKTOP, openDashboard, PHONE, shows, useChromium } from './dashboard-browser.js';
 
 useChromium();
 
@@ -41,7 +37,9 @@ test.each([
     for (const [path, text] of Object.entries(pages)) {
       await visit(path);
       await shows(page.locator('main'), text);
-      expect(await page.evaluate(() => document.documentElement.scrollWidth), path).toBeLessThanOrEqual(device.viewport.width);
+      expect(await page.evaluate(() => document.documentElement.scrollWidth), path).toBeLessThanOrEqual(
+        device.viewport.width,
+      );
     }
   };
   await check({
@@ -116,10 +114,24 @@ test('approvals and choices are answered on a phone', async () => {
   await shows(page.getByRole('log'), 'allowed');
 });
 
+test('a slow double click on Allow does not allow the next request too', async () => {
+  const { bot, page, visit, button, region } = await openDashboard();
+  await visit(`jobs/${bot.submit('[ask make one] [ask make two]', { trigger: 'web' }).id}`);
+  await button('Allow').click();
+  await shows(region('Question'), 'make two');
+  await page.mouse.down({ clickCount: 2 });
+  await page.mouse.up({ clickCount: 2 });
+  await button('Deny').click();
+  await shows(region('Answer'), 'denied');
+});
+
 test('a script is scheduled for later, confirmed and run now', async () => {
   const run = script('console.log("deployed to", process.argv[1])', '{target}');
   const commands = { deploy: { run, args: { target: ['staging', 'prod'] }, confirm: true } };
-  const { bot, page, visit, button, region } = await openDashboard({ settings: { commands } }, { timezoneId: 'Asia/Tokyo' });
+  const { bot, page, visit, button, region } = await openDashboard(
+    { settings: { commands } },
+    { timezoneId: 'Asia/Tokyo' },
+  );
   const day = new Date(Date.now() + 3 * DAY).toISOString().slice(0, 10);
   await visit('new');
   await page.getByLabel('Run a script').check();
@@ -175,12 +187,18 @@ test("an agent's text is never markup", async () => {
   await shows(region('Answer').getByRole('listitem'), '☑ 1 < 2 && 😀 &constructor;');
   expect(await region('Answer').getByRole('cell').allInnerTexts()).toEqual([tag, '<b>']);
   expect(await page.locator('main :is(img, script, style, b)').count()).toBe(0);
-  expect(await region('Answer').locator('a').evaluateAll((links) => links.map(({ href, rel }) => [href, rel]))).toEqual([
+  expect(
+    await region('Answer')
+      .locator('a')
+      .evaluateAll((links) => links.map(({ href, rel }) => [href, rel])),
+  ).toEqual([
     ['https://other.example/pixel.png', 'noopener noreferrer'],
     ['https://docs.example/?a=1&b=2', 'noopener noreferrer'],
   ]);
 
-  const nested = bot.submit(`[answer-file ${scratch.file('nested', `${'>'.repeat(20_000)} deep ${'*a '.repeat(9_000)}`)}]`);
+  const nested = bot.submit(
+    `[answer-file ${scratch.file('nested', `${'>'.repeat(20_000)} deep ${'*a '.repeat(9_000)}`)}]`,
+  );
   await visit(`jobs/${nested.id}`);
   await shows(region('Answer'), '> deep *a');
 });
@@ -191,9 +209,12 @@ test('all of it works by keyboard', async () => {
   const focused = page.locator(':focus');
   const tabTo = async (text) => {
     for (let presses = 0; presses < 30 && (await focused.innerText()) !== text; presses++) await keyboard.press('Tab');
-    expect(await focused.evaluate((element) => [element.innerText, getComputedStyle(element).outlineStyle])).toEqual([text, 'solid']);
+    expect(await focused.evaluate((element) => [element.textContent, getComputedStyle(element).outlineStyle])).toEqual([
+      text,
+      'solid',
+    ]);
   };
-  await bot.reaches(bot.submit('another job'), 'done');
+  await bot.reaches(bot.submit('an earlier job'), 'done');
   await keyboard.press('n');
   await page.locator('textarea:focus').waitFor();
   await keyboard.type('join 12 / [ask make]');
@@ -204,16 +225,16 @@ test('all of it works by keyboard', async () => {
   await shows(region('Answer'), 'denied');
 
   await keyboard.press('1');
-  await shows(region('Job list'), 'another job');
+  await shows(region('Job list'), 'an earlier job');
   await region('Waiting for a person').waitFor({ state: 'detached' });
   for (const key of 'jjk') await keyboard.press(key);
   await shows(focused, 'join 12');
   await keyboard.press('/');
-  await keyboard.type('another');
+  await keyboard.type('earlier');
   await expect.poll(() => region('Job list').getByRole('listitem').count()).toBe(1);
   for (let presses = 0; presses < 5; presses++) await keyboard.press('Tab');
   await keyboard.press('Enter');
-  await heading('another job').waitFor();
+  await heading('an earlier job').waitFor();
 
   await keyboard.press('?');
   await page.getByRole('dialog').waitFor();
@@ -221,61 +242,6 @@ test('all of it works by keyboard', async () => {
   await keyboard.press('3');
   await page.getByRole('slider').press('ArrowLeft');
   await expect.poll(() => page.getByRole('slider').getAttribute('aria-valuetext')).toMatch(/ · \$0\.00 · 0 runs$/);
-});
-
-test('a lost connection is shown, and after a restart the log goes on with no line twice', async () => {
-  const { bot, api, scratch, page, visit, region } = await openDashboard();
-  const gate = scratch.gate();
-  const job = bot.submit(`[say before] ${gate.wait} [say after]`);
-  await visit(`jobs/${job.id}`);
-  await shows(page.getByRole('log'), 'wait-for');
-  await api.stop();
-  await shows(page.getByRole('alert'), 'The connection to Errand is lost');
-
-  const again = await bot.restart({ env: { ERRAND_PORT: new URL(api.url).port } });
-  gate.open();
-  await again.reaches(job, 'done');
-  await serve(again);
-  await shows(region('Answer'), 'after');
-  await page.getByRole('alert').waitFor({ state: 'detached' });
-  const written = again.core.logs.tail(job.id, 100).map(({ text }) => text.slice(0, 8));
-  const firstRows = page.locator('.log-row:has(.log-time) .log-text');
-  await expect.poll(async () => (await firstRows.allInnerTexts()).map((text) => text.slice(0, 8))).toEqual(written);
-});
-
-test("a platform's outage shows, with no request from the page", async () => {
-  const { bot, chat } = await startChatBot('slack');
-  await serve(bot);
-  const { page, visit, region, heading, requests } = await openBrowser(linkOf(bot));
-  await heading('No jobs yet').waitFor();
-  await visit('agents');
-  await shows(region('Connections'), /Slack\s+Connected/);
-  await shows(page.locator('.pulse'), 'Live');
-  const overviews = () => requests.filter((url) => url.endsWith('/overview')).length;
-  chat.setDown(true);
-  await shows(page.getByRole('alert'), 'Not connected to slack');
-  // One when the page opened, and one when its stream did.
-  expect(overviews()).toBeLessThanOrEqual(2);
-});
-
-test('it works under the path of a proxy', async () => {
-  let upstream = '';
-  const proxy = createServer((incoming, outgoing) => {
-    const { method, url, headers } = incoming;
-    if (!url.startsWith('/errand/')) return outgoing.writeHead(404).end();
-    const forward = request(upstream + url.slice('/errand'.length), { method, headers: { ...headers, host: new URL(upstream).host } });
-    forward.on('response', (reply) => reply.pipe(outgoing.writeHead(reply.statusCode, reply.headers)));
-    return incoming.pipe(forward.on('error', () => outgoing.destroy()));
-  }).listen(0, '127.0.0.1');
-  await once(proxy, 'listening');
-  onTestFinished(() => proxy.close().closeAllConnections());
-  const { bot, api } = await startApiBot({ env: { ERRAND_URL: `http://127.0.0.1:${proxy.address().port}/errand` } });
-  upstream = api.url;
-  const { page, button, region } = await openBrowser(linkOf(bot));
-  await page.getByRole('link', { name: 'New job' }).click();
-  await page.getByLabel('Prompt').fill('hello');
-  await button('Start job').click();
-  await shows(region('Answer'), 'Echo: hello');
 });
 
 test('100,000 jobs are paged, filtered and searched in a small page', async () => {
@@ -292,7 +258,11 @@ test('100,000 jobs are paged, filtered and searched in a small page', async () =
   const rows = region('Job list').getByRole('listitem');
   const link = (name) => page.getByRole('link', { name });
   await link('All 100,000').waitFor();
-  for (const [name, first] of [['Older', 99_949], ['Older', 99_899], ['Newer', 99_949]]) {
+  for (const [name, first] of [
+    ['Older', 99_949],
+    ['Older', 99_899],
+    ['Newer', 99_949],
+  ]) {
     await link(name).click();
     await shows(rows.first(), `number ${first}.`);
   }

@@ -195,7 +195,10 @@ test('any chat command runs, and a near miss starts nothing', async () => {
     job: { task_id: 'T', prompt: 'say hello' },
   });
   const job = await api.reaches(body.job, 'done');
-  expect((await send(`status ${job.id}`)).body).toEqual({ text: expect.stringContaining('Done'), data: job });
+  expect((await send(`status ${job.id}`)).body).toEqual({
+    text: expect.stringContaining('Done'),
+    data: { ...job, open_command: expect.stringContaining(job.session_id) },
+  });
   expect(await send('stauts')).toMatchObject({
     status: 400,
     body: { error: { code: 'near_miss', message: 'Did you mean "status"?' } },

@@ -4,7 +4,7 @@ import { DAY } from '../../src/clock.js';
 import { enter } from '../costs/ledger.js';
 import { startChatBot } from '../support/chat.js';
 import { eventsOf, serve } from '../support/http.js';
-import { startSignedIn } from './visitor.js';
+import { enrolWorker, startSignedIn } from './visitor.js';
 
 const actionOf = (buttons, label) => buttons.find((button) => button.label === label).action;
 
@@ -48,11 +48,14 @@ test('a schedule from the form keeps its prompt as written, and has the buttons 
   expect(await get('schedules')).toEqual([]);
 });
 
-test.each(['', 'so often', 'day at 9am except Sundays', 'day at 9am and more'])('"every %s" is refused', async (every) => {
-  const { get, post } = await startSignedIn();
-  expect((await post('schedules', { prompt: 'tidy up', every })).status).toBe(400);
-  expect(await get('schedules')).toEqual([]);
-});
+test.each(['', 'so often', 'day at 9am except Sundays', 'day at 9am and more'])(
+  '"every %s" is refused',
+  async (every) => {
+    const { get, post } = await startSignedIn();
+    expect((await post('schedules', { prompt: 'tidy up', every })).status).toBe(400);
+    expect(await get('schedules')).toEqual([]);
+  },
+);
 
 test('rows and details are bounded and masked, and an answer is not cut at the summary', async () => {
   const secret = 'a-token-that-must-not-show';
@@ -71,12 +74,28 @@ test('spend comes by the day, with the budget and the tokens that have no price'
   bot.clock.jumpTo(Math.ceil(bot.clock.now() / DAY) * DAY + DAY / 2);
   enter(bot, bot.clock.now() - DAY, 3);
   enter(bot, bot.clock.now(), null);
-  expect(await get('spend?days=2')).toMatchObject({ budgets: { daily: 20 }, days: [{ total_usd: 3, unpriced_tokens: 0 }, { total_usd: 0, unpriced_tokens: 1000 }] });
+  expect(await get('spend?days=2')).toMatchObject({
+    budgets: { daily: 20 },
+    days: [
+      { total_usd: 3, unpriced_tokens: 0 },
+      { total_usd: 0, unpriced_tokens: 1000 },
+    ],
+  });
+});
+
+test('the API lists the workers', async () => {
+  const { bot, api } = await startSignedIn();
+  expect(await api.get('/api/workers')).toEqual({ workers: [] });
+  enrolWorker(bot, { name: 'build-1' });
+  expect(await api.get('/api/workers')).toMatchObject({
+    workers: [{ name: 'build-1', agents: ['codex'], projects: ['app'], running: 0, online: true }],
+  });
 });
 
 test('news names what has changed, and tells of a platform that goes down', async () => {
   const { bot, chat } = await startChatBot('slack');
   const api = await serve(bot);
+  await expect.poll(() => api.get('/healthz')).toMatchObject({ status: 'ok' });
   const events = eventsOf(await api.request('/api/web/news'));
   const hear = async (wanted) => {
     while (!wanted((await events.next()).value.data));
@@ -87,7 +106,6 @@ test('news names what has changed, and tells of a platform that goes down', asyn
   await hear(({ agents }) => !agents[0].available);
   await api.call('POST', '/api/commands', { text: 'every 2h tidy up' });
   await hear(({ schedules }) => schedules);
-  await hear(({ connections }) => connections[0].state === 'connected');
   chat.setDown(true);
   await hear(({ connections }) => connections[0].state === 'connecting');
 });

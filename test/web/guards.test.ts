@@ -22,10 +22,13 @@ test('the page allows nothing inline or from elsewhere, and has nothing of the k
   expect(types.sort()).toEqual(['image/svg+xml', 'text/css', 'text/javascript']);
 });
 
-test.each(['missing.js', '..%2Findex.html', '..%2F..%2Fsrc%2Fcore.js', '%00.js'])('there is no asset %s', async (name) => {
-  const { api } = await startApiBot();
-  expect((await send(api.url, 'GET', `/assets/${name}`)).status).toBe(404);
-});
+test.each(['missing.js', '..%2Findex.html', '..%2F..%2Fsrc%2Fcore.js', '%00.js'])(
+  'there is no asset %s',
+  async (name) => {
+    const { api } = await startApiBot();
+    expect((await send(api.url, 'GET', `/assets/${name}`)).status).toBe(404);
+  },
+);
 
 test.each([
   { Origin: 'https://other.example' },
@@ -46,7 +49,8 @@ test.each([
 test('the page is served under its own names only', async () => {
   const { api } = await startApiBot();
   const under = (Host) => send(api.url, 'GET', '/', { Host });
-  for (const name of ['localhost:7575', 'LOCALHOST', '[::1]:7575', '192.0.2.7']) expect((await under(name)).status).toBe(200);
+  for (const name of ['localhost:7575', 'LOCALHOST', '[::1]:7575', '192.0.2.7'])
+    expect((await under(name)).status).toBe(200);
   expect(await under('other.example')).toMatchObject({
     status: 403,
     body: { error: { message: expect.stringContaining('ERRAND_URL') } },

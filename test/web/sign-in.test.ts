@@ -23,7 +23,11 @@ test('an old link is refused with the remedy, and the token still signs in', asy
   const { bot, api } = await startApiBot();
   bot.clock.jumpTo(bot.clock.now() + HOUR);
   const { reply, cookie } = await signIn(api.url, { code: codeOf(linkOf(bot)) });
-  expect([reply.status, reply.body.error.message, cookie]).toEqual([401, expect.stringMatching(/Paste the API token/), undefined]);
+  expect([reply.status, reply.body.error.message, cookie]).toEqual([
+    401,
+    expect.stringMatching(/Paste the API token/),
+    undefined,
+  ]);
   expect(await statusOf(api.url, (await signIn(api.url, { token: ` ${api.token}\n` })).headers)).toBe(200);
 });
 

@@ -35,6 +35,23 @@ export async function startSignedIn(options = {}) {
     headers,
     cookie,
     get: async (path: string) => (await send(url, 'GET', `/api/web/${path}`, headers)).body,
-    post: (path: string, body: unknown, more = {}) => send(url, 'POST', `/api/web/${path}`, { ...headers, ...more }, body),
+    post: (path: string, body: unknown, more = {}) =>
+      send(url, 'POST', `/api/web/${path}`, { ...headers, ...more }, body),
   };
+}
+
+/** Stores a worker as its heartbeat would. The address is set after start-up, so nothing connects to it. */
+export function enrolWorker({ core }, worker: Record<string, unknown>) {
+  core.config.redisUrl = 'redis://127.0.0.1:1';
+  core.store.workers.save({
+    concurrency: 4,
+    agents: [{ name: 'codex', account: null, notional: false }],
+    projects: [{ name: 'app', folder: '/srv/app' }],
+    commands: [],
+    timeoutMs: 60_000,
+    draining: false,
+    online: true,
+    lastSeenAt: core.clock.now(),
+    ...worker,
+  });
 }

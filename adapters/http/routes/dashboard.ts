@@ -55,9 +55,7 @@ export const dashboardRoutes: RouteGroup = (api) => {
       },
       ({ query }) => json(spendHistory(core, query.days)),
     ),
-    route(described('GET', 'choices', 'getFormChoices', 'What a job can be given'), () =>
-      json(formChoices(core.config)),
-    ),
+    route(described('GET', 'choices', 'getFormChoices', 'What a job can be given'), () => json(formChoices(core))),
     starting(
       api,
       { path: '/api/web/jobs', name: 'submitFromForm', summary: 'Start a job from the form', body: jobRequestSchema },

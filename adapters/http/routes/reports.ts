@@ -2,6 +2,7 @@ import { z } from 'zod';
 import { agentQuotas } from '../../../src/chat/commands/quota.js';
 import { costReport, GROUPINGS, PERIODS } from '../../../src/costs/report.js';
 import { listSchedules } from '../../../src/schedules/list.js';
+import { listWorkers } from '../../../src/workers/list.js';
 import { type RouteGroup, route } from '../route.js';
 
 export const reportRoutes: RouteGroup = ({ core, json }) => [
@@ -35,5 +36,15 @@ export const reportRoutes: RouteGroup = ({ core, json }) => [
       replies: { 200: { description: 'Every schedule, oldest first.', schema: 'Schedules' } },
     },
     () => json({ schedules: listSchedules(core) }),
+  ),
+  route(
+    {
+      method: 'GET',
+      path: '/api/workers',
+      name: 'listWorkers',
+      summary: 'List the remote workers',
+      replies: { 200: { description: 'By name, with those that are away.', schema: 'Workers' } },
+    },
+    () => json({ workers: listWorkers(core) }),
   ),
 ];

@@ -24,6 +24,7 @@ interface Listener {
 export async function followStream(path: string, listener: Listener, signal: AbortSignal): Promise<void> {
   let lastId = '';
   let retryMs = FIRST_RETRY_MS;
+  if (document.hidden) await whenShown(0);
   while (!signal.aborted) {
     const attempt = new AbortController();
     const drop = (): void => attempt.abort();
@@ -50,7 +51,7 @@ export async function followStream(path: string, listener: Listener, signal: Abo
     }
     if (signal.aborted) return;
     if (!document.hidden) listener.onLost?.();
-    await timeToRetry(retryMs);
+    await whenShown(retryMs);
     retryMs = Math.min(retryMs * 2, LONGEST_RETRY_MS);
   }
 }
@@ -74,7 +75,8 @@ function eventOf(block: string): (ServerEvent & { id?: string })[] {
   return name && json ? [{ name, id, data: JSON.parse(json) }] : [];
 }
 
-function timeToRetry(ms: number): Promise<void> {
+/** Resolves after `ms`, or sooner if the network or the reader comes back; but never while the tab is hidden. */
+function whenShown(ms: number): Promise<void> {
   return new Promise((resolve) => {
     const waiting = new AbortController();
     const retry = (): void => {

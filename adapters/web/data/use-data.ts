@@ -20,7 +20,7 @@ export function useData<Data>(path: string, concerns: (news: News) => boolean): 
   useEffect(() => {
     const left = new AbortController();
     const { signal } = left;
-    let [isStale, isBusy, hasFailed] = [false, false, false];
+    let [isStale, isBusy, hasFailed, hasLoaded] = [false, false, false, false];
     const load = async (): Promise<void> => {
       isStale = true;
       if (isBusy) return;
@@ -30,12 +30,13 @@ export function useData<Data>(path: string, concerns: (news: News) => boolean): 
         const began = performance.now();
         try {
           const data = await get<Data>(path, signal);
-          hasFailed = false;
+          [hasFailed, hasLoaded] = [false, true];
           if (!signal.aborted) setLoaded({ data, problem: null });
         } catch (error) {
           const isRefused = error instanceof ApiError && error.status >= 400 && error.status < 500;
           hasFailed = !isRefused;
-          if (!signal.aborted) setLoaded(({ data }) => ({ data: isRefused ? null : data, problem: problemOf(error) }));
+          if (!signal.aborted)
+            setLoaded(({ data }) => ({ data: hasLoaded && !isRefused ? data : null, problem: problemOf(error) }));
         }
         const rest = Math.min((performance.now() - began) * REST_PER_MS_OF_WORK, LONGEST_REST_MS);
         await new Promise((resolve) => setTimeout(resolve, rest));

@@ -5,9 +5,11 @@ import type { News } from '../../../src/outside/dashboard/news.js';
 import { useCell } from '../data/cell.js';
 import { aboutEverything, news } from '../data/news.js';
 import { useData } from '../data/use-data.js';
+import { InstallHint } from '../parts/install-hint.js';
 import { Awaited, Empty, Meter, Page, Panel } from '../parts/page.js';
 import { Badge } from '../parts/status.js';
 import { Countdown, Moment, Relative } from '../parts/time.js';
+import { Workers } from './workers.js';
 
 export function AgentsPage(): JSX.Element {
   const latest = useCell(news);
@@ -18,13 +20,18 @@ export function AgentsPage(): JSX.Element {
           {latest.agents.length === 0 ? (
             <NoAgents />
           ) : (
-            <div class="tiles">
-              {latest.agents.map((agent) => (
-                <Agent key={agent.name} {...agent} />
-              ))}
+            <div class="panel">
+              <ul class="rows">
+                {latest.agents
+                  .toSorted((a, b) => a.name.localeCompare(b.name))
+                  .map((agent) => (
+                    <Agent key={agent.name} {...agent} />
+                  ))}
+              </ul>
             </div>
           )}
           <div class="halves">
+            <Workers workers={latest.workers} />
             <Connections connections={latest.connections} />
           </div>
         </>
@@ -40,7 +47,7 @@ function NoAgents(): JSX.Element {
   return (
     <div class="panel">
       <Empty icon="agents" title="No agent on this machine">
-        {choices?.agent_hint && <pre>{choices.agent_hint}</pre>}
+        {choices?.agent_hint && <InstallHint hint={choices.agent_hint} />}
       </Empty>
     </div>
   );
@@ -48,14 +55,14 @@ function NoAgents(): JSX.Element {
 
 function Agent({ name, available, holds, windows, last_reset_at }: AgentQuota): JSX.Element {
   return (
-    <section class="panel agent" aria-label={name}>
+    <li class="agent">
       <header>
         <h2>{name}</h2>
         <Badge tone={available ? 'good' : 'warn'} icon={available ? 'done' : 'rate_limited'}>
           {available ? 'Available' : 'On hold'}
         </Badge>
       </header>
-      <div class="padded stack">
+      <div class="limits">
         {holds.map(({ model, until, reset_stated }) => (
           <div key={model}>
             <Countdown at={until} />
@@ -92,7 +99,7 @@ function Agent({ name, available, holds, windows, last_reset_at }: AgentQuota): 
           </p>
         )}
       </div>
-    </section>
+    </li>
   );
 }
 

@@ -29,6 +29,12 @@ export function Buttons({ buttons = [], warning }: Props): JSX.Element | null {
     }
     setBusy(false);
   };
+  const onClick = ({ detail: clicks }: MouseEvent, button: Button): void => {
+    // The second half of a double click may land on the next question's Allow.
+    if (clicks > 1) return;
+    if (warning && button.style === 'danger') setDoubted(button);
+    else void press(button);
+  };
   if (buttons.length === 0) return null;
   return (
     <div class="buttons">
@@ -38,7 +44,7 @@ export function Buttons({ buttons = [], warning }: Props): JSX.Element | null {
           type="button"
           class={`button ${button.style ?? ''}`}
           aria-disabled={isBusy}
-          onClick={() => (warning && button.style === 'danger' ? setDoubted(button) : press(button))}
+          onClick={(event) => onClick(event, button)}
         >
           {button.label}
         </button>

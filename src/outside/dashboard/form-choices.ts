@@ -1,20 +1,25 @@
 import type { Command, Config, Project } from '../../config/config.js';
+import type { Core } from '../../core.js';
 import { howToGetAnAgent, installedAgents } from '../../jobs/resolve/agents.js';
+import { listWorkers } from '../../workers/list.js';
 
 /** What the form and the filters offer. It holds no path, command line or variable. */
 export interface FormChoices {
   defaults: Config['defaults'];
   timezone: string;
   agents: string[];
-  /** Set where no agent is installed. */
+  /** Set where no agent is installed, here or on a worker. */
   agent_hint: string | null;
   projects: Pick<Project, 'name' | 'permissions'>[];
   types: { name: string; description: string; routines: string[] }[];
   scripts: Pick<Command, 'name' | 'description' | 'args' | 'project' | 'confirm'>[];
 }
 
-export function formChoices(config: Config): FormChoices {
-  const agents = installedAgents(config).map(({ name }) => name);
+export function formChoices(core: Core): FormChoices {
+  const { config } = core;
+  const here = installedAgents(config).map(({ name }) => name);
+  const remote = listWorkers(core).flatMap((worker) => worker.agents);
+  const agents = Object.keys(config.agents).filter((name) => here.includes(name) || remote.includes(name));
   return {
     defaults: config.defaults,
     timezone: config.timezone,

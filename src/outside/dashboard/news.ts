@@ -5,6 +5,7 @@ import type { Connection } from '../../chat/platform.js';
 import { SECOND } from '../../clock.js';
 import type { Core } from '../../core.js';
 import type { Job } from '../../jobs/job.js';
+import { listWorkers, type WorkerStatus } from '../../workers/list.js';
 
 /** A page that hears nothing for several of these knows that its connection is dead. */
 const HEARTBEAT_MS = 5 * SECOND;
@@ -19,6 +20,7 @@ export interface News {
   schedules: boolean;
   connections: (Connection & { platform: string })[];
   agents: AgentQuota[];
+  workers: WorkerStatus[];
 }
 
 interface Reader {
@@ -83,6 +85,7 @@ export class NewsDesk {
       schedules,
       connections: this.links.map(({ platform, connection }) => ({ platform: platform.name, ...connection })),
       agents: agentQuotas(this.core),
+      workers: listWorkers(this.core),
     };
   }
 }

@@ -92,7 +92,7 @@ function Question({ subject, message, expires_at }: JobDetail['questions'][numbe
       <div class="question-foot">
         <Buttons buttons={message.buttons} />
         <span class="note">
-          Denied in <Countdown at={expires_at} />
+          Expires in <Countdown at={expires_at} />
         </span>
       </div>
     </section>

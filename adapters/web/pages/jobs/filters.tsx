@@ -95,7 +95,7 @@ function Search({ searched }: { searched: string }): JSX.Element {
       <input
         type="search"
         aria-label="Search jobs"
-        placeholder="Search prompts, answers and ids"
+        placeholder="Search prompts and answers"
         maxLength={200}
         value={typed}
         onInput={({ currentTarget }) => setTyped(currentTarget.value)}

@@ -1,6 +1,7 @@
 import type { JSX } from 'preact';
 import { useEffect, useRef } from 'preact/hooks';
 import type { FormChoices } from '../../../../src/outside/dashboard/form-choices.js';
+import { InstallHint } from '../../parts/install-hint.js';
 import { type Form, Input, Select } from './fields.js';
 import { argumentField, type Picks } from './request.js';
 
@@ -17,7 +18,7 @@ export function AgentFields({ form, picks, choices }: Props): JSX.Element {
   useEffect(() => {
     if (form.draft.kind === undefined) prompt.current?.focus();
   }, []);
-  if (choices.agent_hint !== null) return <pre>{choices.agent_hint}</pre>;
+  if (choices.agent_hint !== null) return <InstallHint hint={choices.agent_hint} />;
   const { type, routine } = picks;
   return (
     <>

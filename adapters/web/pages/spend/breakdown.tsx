@@ -24,7 +24,10 @@ export function Breakdown(): JSX.Element {
   const { groups, dearest, total_usd } = data;
   return (
     <div class="halves">
-      <Panel title="This month" tools={<Segments<Grouping> label="Group by" options={GROUPINGS} value={by} onChange={setBy} />}>
+      <Panel
+        title="This month"
+        tools={<Segments<Grouping> label="Group by" options={GROUPINGS} value={by} onChange={setBy} />}
+      >
         {groups.length === 0 && <p class="padded note">No agent has run this month.</p>}
         <ul class="rows">
           {groups.slice(0, MOST_GROUPS).map((group) => (
