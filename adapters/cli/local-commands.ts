@@ -37,6 +37,10 @@ export const LOCAL_COMMANDS: Record<string, (command: Command) => Command> = {
       .option('--terminal', 'Chat on standard input and output, even if they are not a terminal')
       .option('--no-terminal', 'Do not read standard input')
       .action(async (options: StartOptions) => (await import('./start.js')).start(options)),
+  worker: (command) =>
+    command
+      .description('Run jobs for a bot on another machine, through the Redis at REDIS_URL')
+      .action(async () => (await import('./worker.js')).work()),
   mcp: (command) =>
     command
       .description('Let another agent hand work to the running bot: an MCP server on standard input and output')

@@ -11,7 +11,7 @@ const AGENT_OPTION = /(?:^|\s)(?:agent=|--agent[\s=]+)["']?([^\s"']+)/gi;
 
 export async function checkAgents(config: Config): Promise<Finding[]> {
   const findings = await Promise.all(Object.values(config.agents).map((agent) => checkAgent(agent, config)));
-  if (config.defaults.agent !== null) return findings;
+  if (config.defaults.agent !== null || config.redisUrl !== null) return findings;
   return [
     warning('agents', 'No coding agent is installed, so only scripts run.', 'Install one of these.'),
     ...findings,
