@@ -171,6 +171,7 @@ export class Fleet {
       if (!attempt.isClaimed && !this.#roster.isOpen(attempt.worker)) attempt.withdraw();
       this.#guard(() => this.#closeIfOver(watched));
     }
+    if (this.#watched.size === 0) this.#lastRound = performance.now();
     if (this.#inRound || this.#watched.size === 0) return;
     this.#inRound = true;
     this.#inBackground(this.#judgeSilence().finally(() => (this.#inRound = false)));

@@ -57,7 +57,7 @@ export const orderSchema = z.object({ attempt, canAsk: z.boolean(), files: z.arr
 export type Order = z.output<typeof orderSchema>;
 
 const usage = z.object({
-  costUsd: amount.nullable(),
+  costUsd: z.number().nullable(),
   tokens: z.object({ input: count, output: count, cache_read: count, cache_write: count }).nullable(),
   turns: count.nullable(),
 });
