@@ -33,11 +33,7 @@ function commonLack(open: Machine[], entry: Entry): Lack | null {
   return lacks.find((lack) => lack !== 'project') ?? lacks[0] ?? null;
 }
 
-/** Whether a job that would run on `machine` needs what a running one has locked. */
-export function isLockedOut(entry: Entry, machine: Machine, running: Entry): boolean {
-  if (!entry.lock || !running.lock) return false;
-  if (!entry.lock.inProject) return entry.lock.key === running.lock.key;
-  if (!running.lock.inProject || running.worker !== machine.name) return false;
-  const folders = machine.stock?.projects;
-  return folders ? folders.get(entry.project) === folders.get(running.project) : entry.lock.key === running.lock.key;
+/** What a job would lock on this machine. A project's folder is known by its path there, which two projects may share. */
+export function lockOn({ lock, project }: Entry, { name, stock }: Machine): string | undefined {
+  return lock?.inProject && stock ? `folder ${name ?? ''}:${stock.projects.get(project)}` : lock?.key;
 }

@@ -4,7 +4,7 @@ import type { Hold } from '../store/holds.js';
 import { accountOn, type Machine } from '../workers/machines.js';
 import type { Entry } from './entry.js';
 import { covers, type Demand, holdOn } from './holds.js';
-import { candidatesFor, isLockedOut } from './placement.js';
+import { candidatesFor, lockOn } from './placement.js';
 
 export interface Plan {
   /** With no machine for a review by several agents, which starts no process itself. */
@@ -24,6 +24,12 @@ export interface Conditions {
   lastTurn: ReadonlyMap<string, number>;
 }
 
+/** A job that only needs room, on one of these machines. */
+interface Ready {
+  entry: Entry;
+  machines: Machine[];
+}
+
 const FOR_SLOT: Wait = { for: 'slot' };
 
 /** Decides which jobs start now and where, and what each of the others waits for. `entries` are in queue order. */
@@ -35,7 +41,7 @@ export function plan(entries: Entry[], conditions: Conditions): Plan {
   const started = entries.filter((entry) => entry.status === 'running');
   const lastInLine = new Map(started.flatMap(({ id, lines }) => lines.map((line) => [line, id] as const)));
 
-  const ready = new Map<Entry, Machine[]>();
+  const ready: Ready[] = [];
   for (const entry of entries) {
     if (entry.status === 'running') continue;
     let ahead: string | undefined;
@@ -49,7 +55,7 @@ export function plan(entries: Entry[], conditions: Conditions): Plan {
     if ('until' in prospect) result.hold.push([entry, prospect]);
     else if (ahead) wait(entry, { for: 'job', id: ahead });
     else if (!entry.takesSlot) result.start.push([entry, null]);
-    else if (Array.isArray(prospect)) ready.set(entry, prospect);
+    else if (Array.isArray(prospect)) ready.push({ entry, machines: prospect });
     else wait(entry, prospect);
   }
 
@@ -59,11 +65,12 @@ export function plan(entries: Entry[], conditions: Conditions): Plan {
     const next = nextInTurn(ready, floor, conditions.lastTurn);
     if (!next) break;
     const [entry, machine] = next;
-    ready.delete(entry);
+    const index = ready.findIndex((each) => each.entry === entry);
+    ready.splice(index, 1);
     floor.add({ ...entry, worker: machine.name });
     result.start.push(next);
   }
-  for (const [entry, machines] of ready) wait(entry, floor.obstacleOnAll(entry, machines) ?? FOR_SLOT);
+  for (const { entry, machines } of ready) wait(entry, floor.obstacleOnAll(entry, machines) ?? FOR_SLOT);
   return result;
 }
 
@@ -94,6 +101,7 @@ function hasFreeAccount(entry: Entry, conditions: Conditions): boolean {
 class Floor {
   readonly running: Entry[] = [];
   readonly #load = new Map<string | null, number>();
+  readonly #locks = new Set<string | undefined>();
   readonly #unproven: Hold[];
 
   constructor(private readonly conditions: Conditions) {
@@ -102,6 +110,8 @@ class Floor {
 
   add(entry: Entry): void {
     this.running.push(entry);
+    const machine = this.#machineOf(entry);
+    if (entry.lock) this.#locks.add(machine ? lockOn(entry, machine) : entry.lock.key);
     this.#load.set(entry.worker, (this.#load.get(entry.worker) ?? 0) + 1);
   }
 
@@ -131,12 +141,16 @@ class Floor {
     return obstacle;
   }
 
+  #machineOf({ worker }: Entry): Machine | undefined {
+    return this.conditions.machines.find(({ name }) => name === worker);
+  }
+
   #fullness({ name, slots }: Machine): number {
     return slots === 0 ? 1 : (this.#load.get(name) ?? 0) / slots;
   }
 
   #obstacle(entry: Entry, machine: Machine): Wait | null {
-    if (entry.lock && this.running.some((other) => isLockedOut(entry, machine, other))) return entry.lock.wait;
+    if (entry.lock && this.#locks.has(lockOn(entry, machine))) return entry.lock.wait;
     if (entry.skipHold) return null;
     // Where no reset was stated, one job checks back for all of them.
     const isProbed = this.#unproven.some((hold) => covers(hold, demandOn(machine, entry)) && this.#isProbing(hold));
@@ -144,22 +158,18 @@ class Floor {
   }
 
   #isProbing(hold: Hold): boolean {
-    const { machines, now } = this.conditions;
+    const { now } = this.conditions;
     return this.running.some((entry) => {
-      const machine = machines.find(({ name }) => name === entry.worker);
+      const machine = this.#machineOf(entry);
       return machine && covers(hold, demandOn(machine, entry)) && (entry.runningSince ?? now) >= hold.since;
     });
   }
 }
 
 /** The oldest startable job of whoever has the fewest running, or else has gone longest without a turn. */
-function nextInTurn(
-  ready: Map<Entry, Machine[]>,
-  floor: Floor,
-  lastTurn: Conditions['lastTurn'],
-): [Entry, Machine] | undefined {
+function nextInTurn(ready: Ready[], floor: Floor, lastTurn: Conditions['lastTurn']): [Entry, Machine] | undefined {
   const firstOfEach = new Map<string, [Entry, Machine]>();
-  for (const [entry, machines] of ready) {
+  for (const { entry, machines } of ready) {
     const machine = firstOfEach.has(entry.user) ? undefined : floor.placeFor(entry, machines);
     if (machine) firstOfEach.set(entry.user, [entry, machine]);
   }

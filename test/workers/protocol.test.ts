@@ -1,7 +1,9 @@
+import { readdirSync } from 'node:fs';
 import { expect, test } from 'vitest';
 import { loadConfig } from '../../src/config/load.js';
 import { childEnv } from '../../src/executor/child-env.js';
 import { orderSchema, readAs, reportSchema, timingsOf } from '../../src/workers/protocol.js';
+import { replay } from '../agents/replay.js';
 import { createScratch } from '../support/scratch.js';
 
 const jobId = 'job-2026-01-01-abc123';
@@ -40,6 +42,24 @@ test("a file's name is never a path, in either direction", () => {
   expect(piece('résumé.txt')).not.toBeNull();
   for (const name of ['..', '.', '', 'a/b', 'a\0']) expect([piece(name), read({}, [name])]).toEqual([null, null]);
 });
+
+test.each(['claude', 'gemini', 'codex'])(
+  'all that comes of the recorded runs of %s travels unchanged',
+  async (driver) => {
+    const files = readdirSync(new URL(`../fixtures/transcripts/${driver}`, import.meta.url));
+    const names = files.flatMap((file) => /^(.+)\.stdout$/.exec(file)?.[1] ?? []);
+    expect(names.length).toBeGreaterThan(5);
+    for (const name of names) {
+      const run = replay(driver, name, 'exit 1').ask('Hi');
+      const last = { kind: 'outcome', ms: 0, outcome: await run.outcome, hasPatch: false };
+      const events = run.events
+        .filter(({ type }) => type !== 'spawned')
+        .map((event) => ({ kind: 'event', ms: 0, event }));
+      for (const report of [...events, last])
+        expect(readAs(reportSchema, JSON.stringify(report)), name).toEqual(report);
+    }
+  },
+);
 
 test('by default a cut-off worker has killed its jobs before its locks lapse, and is given up within a minute', () => {
   const { root, env } = createScratch();
