@@ -1,4 +1,5 @@
-import { readFileSync } from 'node:fs';
+import { readdirSync, readFileSync, utimesSync } from 'node:fs';
+import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { agentQuotas } from '../../src/chat/commands/quota.js';
 import { jobFiles } from '../../src/store/job-files.js';
@@ -72,6 +73,24 @@ test("a review's members, and its fixer, share one worktree on one worker", asyn
   const review = await bot.reaches(bot.submit(work, { reviewers: ['claude', 'second'], fix: true }), 'done');
   const members = bot.core.store.jobs.children(review.id);
   expect(members.map(({ worker, status }) => `${worker} ${status}`)).toEqual(Array(8).fill('one done'));
+});
+
+test('a worker removes its idle worktrees, and keeps those that hold work or were used lately', async () => {
+  const { startBot, startWorker } = createNetwork();
+  const [scratch, machine] = [createScratch({ agent: false }), createScratch()];
+  makeRepository(machine);
+  const bot = await startBot({ scratch, settings: withWorktrees(scratch) });
+  const worker = await startWorker('one', { scratch: machine });
+  await bot.sees('one');
+  const jobs = ['Hello', '[write b.txt Work]', 'Hello'].map((prompt) => bot.reaches(bot.submit(prompt), 'done'));
+  const [idle, changed, recent] = (await Promise.all(jobs)).map(({ request }) => request.workspace.name);
+  await worker.drain();
+  for (const name of [idle, changed]) utimesSync(join(machine.state, 'worktrees-used', name), 1, 1);
+
+  await startWorker('one', { scratch: machine });
+  const kept = [changed, recent].sort();
+  await expect.poll(() => readdirSync(join(machine.state, 'worktrees-used')).sort()).toEqual(kept);
+  expect(readdirSync(join(machine.state, 'worktrees', 'app')).sort()).toEqual(kept);
 });
 
 test('the card says what a job waits for, and starts it afresh elsewhere while its worker is away', async () => {
