@@ -3,7 +3,7 @@ import type { RanOn } from '../store/homes.js';
 import type { Store } from '../store/store.js';
 
 /** The machine that holds what a job carries on. */
-export interface Home extends RanOn {
+interface Home extends RanOn {
   /** An agent session or a worktree is nowhere else. Any other tie gives way if that machine lacks what the job needs. */
   firm: boolean;
 }

@@ -63,7 +63,7 @@ const usage = z.object({
 });
 
 /** A process id means nothing on another machine, so the worker keeps that event to itself. */
-export type TravellingEvent = Exclude<AttemptEvent, { type: 'spawned' }>;
+type TravellingEvent = Exclude<AttemptEvent, { type: 'spawned' }>;
 
 const event: z.ZodType<TravellingEvent> = z.discriminatedUnion('type', [
   z.object({ type: z.literal('session'), id: text, model: text.nullable() }),

@@ -12,7 +12,7 @@ import { createScratch, type Scratch } from '../../support/scratch.js';
 import { COMMANDS, startBotWith } from '../../workers/bench.js';
 
 /** Short enough to wait for, and long enough that a busy machine does not pass for a broken network. */
-export const WORKER_TIMEOUT = '12s';
+const WORKER_TIMEOUT = '12s';
 
 async function freePort() {
   const server = createServer().listen(0, '127.0.0.1');
