@@ -7,6 +7,7 @@ import { APPLICATION } from '../support/discord/world.js';
 import { spawnApiBot } from '../support/http.js';
 import { pinnedCli, startModelServer } from '../support/model-server.js';
 import { createScratch } from '../support/scratch.js';
+import { spawnWorker, startRedis } from './workers/cluster.js';
 
 async function bothPlatforms() {
   const [slack, discord] = [await startChat('slack'), await startChat('discord')];
@@ -86,4 +87,24 @@ test.each(['claude', 'gemini', 'codex'] as const)('the real %s gives its version
   const { text } = await runDoctor(scratch, { ...cli.env, PATH: scratch.env.PATH });
   expect(text).toMatch(new RegExp(`ok agent.${name}: [\\w ]+ \\d+\\.\\d+\\.\\d+ at `));
   expect(model.requests).toEqual([]);
+});
+
+test('with Redis it shows the workers, and excuses an agent that one of them has', async () => {
+  const { url } = await startRedis();
+  const scratch = createScratch({ agent: false });
+  scratch.file('errand.yaml', 'defaults: { agent: claude }');
+  const doctor = () => runDoctor(scratch, { REDIS_URL: url });
+  const { api } = await spawnApiBot(scratch, { REDIS_URL: url });
+  expect(await doctor()).toMatchObject({ failed: ['agent.claude'], text: expect.stringContaining('from no worker') });
+
+  const worker = spawnWorker(url, 'build-1');
+  await expect.poll(() => api.get('/api/workers')).toMatchObject({ workers: [{ online: true }] });
+  const { text, failed } = await doctor();
+  expect(failed).toEqual([]);
+  expect(text).toMatch(/ok worker.build-1: 0 of 4 running; agents: claude; projects: app; last seen \d{4}-/);
+  expect(text).toMatch(/note agent.claude: .*The worker build-1 has it/);
+
+  await worker.stop();
+  await expect.poll(() => api.get('/api/workers')).toMatchObject({ workers: [{ online: false }] });
+  expect((await doctor()).text).toContain('warning worker.build-1: Away');
 });
