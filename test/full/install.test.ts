@@ -42,7 +42,13 @@ async function expectToWork(scratch: Scratch, bin: string) {
   await errand`errand init`;
   const [, schema] = /\$schema=(\S+)/.exec(readFileSync(join(scratch.state, 'errand.yaml'), 'utf8'));
   expect(schema).toContain(join('node_modules', 'errand-bot'));
-  const shipped = ['errand.schema.json', 'LICENSE', 'deploy/errand.service', 'docs/configuration.md'];
+  const shipped = [
+    'errand.schema.json',
+    'dist/web/index.html',
+    'LICENSE',
+    'deploy/errand.service',
+    'docs/configuration.md',
+  ];
   expect([...shipped, 'src', 'test'].filter((file) => existsSync(join(dirname(schema), file)))).toEqual(shipped);
 
   const bot = errand({ reject: false })`errand start --no-terminal`;
