@@ -4,6 +4,8 @@ import type { DiscordSettings } from '../../src/config/config.js';
 import { messageOf } from '../../src/errors.js';
 import { createApi } from './api.js';
 import { createDirectory } from './directory.js';
+import { earlier } from './earlier.js';
+import { download } from './files.js';
 import { stayConnected } from './gateway.js';
 import { createHistory } from './history.js';
 import { createLookUps } from './look-ups.js';
@@ -60,6 +62,8 @@ export function createDiscord(settings: DiscordSettings, log: Logger): ChatPlatf
     edit: sending.edit,
     upload: sending.upload,
     whisper: whispers.whisper,
+    earlier: (said, wholeThread) => earlier(api, directory, said, wholeThread),
+    download: (file, signal) => download(api, file, signal),
     ...createHistory(api, directory),
     ...createLookUps(api, directory, log),
   };

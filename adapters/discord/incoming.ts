@@ -1,7 +1,9 @@
 import { InteractionType, MessageFlags, MessageType } from 'discord.js';
 import type { CommandSummary, Incoming, Origin } from '../../src/chat/platform.js';
+import { attachmentsOf } from './files.js';
+import { formText } from './form.js';
 import type { Channel, ChatMessage, Interaction } from './payloads.js';
-import { placeIn } from './places.js';
+import { isThread, placeIn } from './places.js';
 import { commandText } from './slash-command.js';
 import { timeOf } from './snowflakes.js';
 
@@ -22,14 +24,8 @@ export function fromMessage(
 ): Incoming {
   const mention = `(?:<@!?${bot.user}>${bot.role ? `|<@&${bot.role}>` : ''})`;
   const content = message.content.trim();
-  const text = content
-    .replace(new RegExp(`^${mention}[,:]?`), '')
-    .replace(new RegExp(`${mention} ?`, 'g'), '')
-    .replace(/<@!?(\d+)>/g, (markup, id) => {
-      const person = message.mentions.find((mentioned) => mentioned.id === id);
-      return person ? `@${person.username}` : markup;
-    })
-    .replace(/<a?(:\w+:)\d+>/g, '$1');
+  const text = content.replace(new RegExp(`^${mention}[,:]?`), '').replace(new RegExp(`${mention} ?`, 'g'), '');
+  const repliesTo = message.type === MessageType.Reply ? message.message_reference?.message_id : undefined;
   return {
     kind: 'message',
     key: `discord:${message.id}`,
@@ -37,10 +33,26 @@ export function fromMessage(
     user: message.author.id,
     place: placeIn(channel, message.id),
     replyTo: null,
-    text: text.trim(),
+    text: readable(text, message),
     addressed: !channel.guild_id || new RegExp(mention).test(content),
     forSomeoneElse: new RegExp(`^(?!${mention})(?:<@[!&]?\\d+>|@everyone\\b|@here\\b)`).test(content),
+    id: message.id,
+    // The first message of a forum post is its root.
+    inThread: isThread(channel) && message.id !== channel.id,
+    ...(repliesTo && { repliesTo }),
+    files: attachmentsOf(message),
   };
+}
+
+/** Text of `message`, with people and emoji by name. */
+export function readable(text: string, { mentions }: ChatMessage): string {
+  return text
+    .replace(/<@!?(\d+)>/g, (markup, id) => {
+      const person = mentions.find((mentioned) => mentioned.id === id);
+      return person ? `@${person.username}` : markup;
+    })
+    .replace(/<a?(:\w+:)\d+>/g, '$1')
+    .trim();
 }
 
 /** `replyTo` is the part of the follow-up route that names the interaction. */
@@ -62,5 +74,7 @@ export function fromInteraction(interaction: Interaction, origin: Origin, comman
   if (interaction.type === InteractionType.ApplicationCommand && subcommand) {
     return { ...request, kind: 'command', text: commandText(commands, subcommand) };
   }
+  if (interaction.type === InteractionType.ModalSubmit)
+    return { ...request, kind: 'command', text: formText(interaction) };
   return null;
 }

@@ -39,6 +39,19 @@ export const guildPayload = identified.extend({
   threads: z.array(channelPayload).default([]),
 });
 
+const attachment = z
+  .object({ id: z.string(), size: z.number(), url: z.string() })
+  .partial()
+  .extend({ filename: z.string() });
+
+const embed = z.object({
+  title: z.string().nullish(),
+  url: z.string().nullish(),
+  description: z.string().nullish(),
+  fields: z.array(z.object({ name: z.string(), value: z.string() })).default([]),
+  footer: z.object({ text: z.string() }).nullish(),
+});
+
 export const messagePayload = identified.extend({
   type: z.number(),
   channel_id: z.string(),
@@ -49,7 +62,9 @@ export const messagePayload = identified.extend({
   content: z.string(),
   nonce: z.union([z.string(), z.number()]).nullish(),
   mentions: z.array(userPayload).default([]),
-  attachments: z.array(z.object({ filename: z.string() })).default([]),
+  message_reference: z.object({ message_id: z.string().optional() }).nullish(),
+  attachments: z.array(attachment).default([]),
+  embeds: z.array(embed).default([]),
   components: z
     .array(z.object({ components: z.array(z.object({ custom_id: z.string().optional() })).default([]) }))
     .default([]),
@@ -60,6 +75,10 @@ const filledOption = z.object({ name: z.string(), value: z.coerce.string(), focu
 const filledSubcommand = z.object({ name: z.string(), options: z.array(filledOption).default([]) });
 export type FilledSubcommand = z.infer<typeof filledSubcommand>;
 
+const filledField = z.object({
+  component: z.object({ custom_id: z.string(), value: z.string().nullish() }).optional(),
+});
+
 export const interactionPayload = identified.extend({
   type: z.number(),
   application_id: z.string(),
@@ -69,7 +88,11 @@ export const interactionPayload = identified.extend({
   member: memberPayload.optional(),
   user: userPayload.optional(),
   message: identified.extend({ flags: z.number().default(0) }).optional(),
-  data: z.object({ custom_id: z.string().optional(), options: z.array(filledSubcommand).default([]) }),
+  data: z.object({
+    custom_id: z.string().optional(),
+    options: z.array(filledSubcommand).default([]),
+    components: z.array(filledField).default([]),
+  }),
 });
 export type Interaction = z.infer<typeof interactionPayload>;
 

@@ -9,6 +9,7 @@ const isOneOf =
 
 export const isOpenThread = isOneOf(ChannelType.PublicThread, ChannelType.AnnouncementThread);
 export const isPrivateThread = isOneOf(ChannelType.PrivateThread);
+export const isThread = (channel: Channel): boolean => isOpenThread(channel) || isPrivateThread(channel);
 export const isForum = isOneOf(ChannelType.GuildForum, ChannelType.GuildMedia);
 export const isTextChannel = isOneOf(ChannelType.GuildText, ChannelType.GuildAnnouncement);
 

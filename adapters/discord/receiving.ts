@@ -14,6 +14,7 @@ import { messageOf } from '../../src/errors.js';
 import type { Api } from './api.js';
 import type { Directory } from './directory.js';
 import { updateDirectory } from './directory-events.js';
+import { asksForForm, FORM, form } from './form.js';
 import { toRequest } from './history.js';
 import { fromInteraction, isFromPerson, originOf } from './incoming.js';
 import { patiently } from './patience.js';
@@ -25,6 +26,7 @@ import {
   messagePayload,
   readyPayload,
 } from './payloads.js';
+import { isThread, placeIn } from './places.js';
 import { render } from './render.js';
 import { focusOf, slashCommand, toChoices } from './slash-command.js';
 import type { Whispers } from './whispers.js';
@@ -35,6 +37,8 @@ const NOT_YET = say(
   'Errand could not store this request yet. It keeps trying, so do not send it again. Tell an admin.',
 );
 const STORE_RETRY_MS = 2 * SECOND;
+// A form must be the first response, within three seconds.
+const ACCESS_WAIT_MS = 1.5 * SECOND;
 
 interface ReceiverParts {
   api: Api;
@@ -63,6 +67,7 @@ export function createReceiver(parts: ReceiverParts): (event: string, payload: u
   }
 
   async function onMessage(message: ChatMessage): Promise<void> {
+    if (message.author.bot || message.webhook_id) return overhear(message);
     if (!isFromPerson(message)) return;
     const channel = message.channel_id;
     directory.sawPerson(message.author, message.guild_id, message.member);
@@ -80,6 +85,21 @@ export function createReceiver(parts: ReceiverParts): (event: string, payload: u
     if (stored) return;
     const addressed = request.kind === 'message' && request.addressed;
     await Promise.all([keepStoring(request), addressed && whispers.whisper(request, NOT_YET)]);
+  }
+
+  async function overhear({ id, author, channel_id }: ChatMessage): Promise<void> {
+    if (author.id === (await directory.botId())) return;
+    const channel = await directory.channel(channel_id);
+    if (isThread(channel) && !signal.aborted) host.overhear(placeIn(channel, id), id);
+  }
+
+  /** In doubt the form opens, since what it sends is checked in any case. */
+  function mayFillIn(origin: Origin): Promise<boolean> {
+    const check = host.admits(origin).catch((error) => {
+      log.debug(`Access could not be checked before a form: ${messageOf(error)}`);
+      return true;
+    });
+    return Promise.race([check, sleep(ACCESS_WAIT_MS, true, { ref: false })]);
   }
 
   /** A message cannot be turned down: it stays in history, where catching up would find it and run it after all. */
@@ -109,6 +129,9 @@ export function createReceiver(parts: ReceiverParts): (event: string, payload: u
 
     const request = fromInteraction(interaction, origin, host.commands);
     if (!request) return;
+    if (request.kind === 'command' && asksForForm(interaction) && (await mayFillIn(origin))) {
+      return respond(interaction, Callback.Modal, form(request.text.slice(FORM.command.length).trim()));
+    }
     const flags = MessageFlags.Ephemeral;
     return whispers.holdDuring(origin.replyTo, () => {
       if (!store(request)) {

@@ -1,5 +1,6 @@
 import { ApplicationCommandOptionType, ApplicationCommandType, InteractionContextType } from 'discord.js';
 import type { ArgumentKind, CommandSummary, Suggestion } from '../../src/chat/platform.js';
+import { FORM } from './form.js';
 import type { FilledSubcommand } from './payloads.js';
 import { shorten } from './render.js';
 
@@ -18,6 +19,8 @@ const MORE: CommandSummary = {
   arguments: [{ name: 'text', description: 'Such as: pause nightly', kind: 'text', required: true }],
   options: [],
 };
+
+const OPENS_FORM = { required: false, description: 'Leave it out for a longer one' };
 
 /** Options can also be typed at the end of a prompt, so the later commands give up their fields for them first. */
 function withinLimits(commands: CommandSummary[]): CommandSummary[] {
@@ -47,6 +50,9 @@ export function slashCommand(commands: CommandSummary[]): object {
       name: command.name,
       description: shorten(command.summary || command.name, MAX_LABEL),
       options: fieldsOf(command)
+        .map((field) =>
+          command.name === FORM.command && field.name === FORM.field ? { ...field, ...OPENS_FORM } : field,
+        )
         .toSorted((a, b) => Number(b.required) - Number(a.required))
         .map(({ name, description, kind, required }) => ({
           type: ApplicationCommandOptionType.String,

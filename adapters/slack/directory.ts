@@ -14,6 +14,8 @@ export interface Directory {
   resolve(channel: string): Promise<string>;
   /** Never rejects, and does not keep a post waiting for long. */
   nameOf(user: string): Promise<string | null>;
+  /** Turns each `<@id>` of typed text into `@name`, where the name can be had. */
+  withNames(text: string): Promise<string>;
   /** Takes note of an event's `channel_type`. */
   noteChannel(channel: string, type: string): void;
 }
@@ -38,6 +40,8 @@ const NOBODY: Person = { name: null, zone: null };
 const CHANNEL_ID = /^[CDG][A-Z0-9]+$/;
 const GROUP_ID = /^S[A-Z0-9]+$/;
 const NAME_WAIT_MS = 2 * SECOND;
+const MENTION = /<@(\w+)>/g;
+const MOST_NAMES = 20;
 
 export function createDirectory(api: Api, log: Logger): Directory {
   const people = ttlCache<Person>(10 * MINUTE);
@@ -100,6 +104,15 @@ export function createDirectory(api: Api, log: Logger): Directory {
     throw new DeliveryError('gone', `Errand sees no Slack channel ${channel}. ${remedy}`);
   }
 
+  const nameOf: Directory['nameOf'] = (user) =>
+    new Promise((resolve) => {
+      const timer = setTimeout(resolve, NAME_WAIT_MS, null);
+      void person(user).then(({ name }) => {
+        clearTimeout(timer);
+        resolve(name);
+      });
+    });
+
   return {
     async describe(user, channel, groups) {
       // The list also holds people, and the roles of other platforms.
@@ -112,14 +125,16 @@ export function createDirectory(api: Api, log: Logger): Directory {
       return { ...who, inPrivate, groups: asked.filter((_, index) => lists[index]?.includes(user)) };
     },
     resolve: (channel) => resolved.get(channel, () => idOf(channel)),
-    nameOf: (user) =>
-      new Promise((resolve) => {
-        const timer = setTimeout(resolve, NAME_WAIT_MS, null);
-        void person(user).then(({ name }) => {
-          clearTimeout(timer);
-          resolve(name);
-        });
-      }),
+    nameOf,
+    async withNames(text) {
+      const ids = [...new Set([...text.matchAll(MENTION)].map(([, id = '']) => id))].slice(0, MOST_NAMES);
+      const names = await Promise.all(ids.map(nameOf));
+      return text.replace(MENTION, (markup, id: string) => {
+        const name = names[ids.indexOf(id)];
+        // As one word, so that nobody's name can add an option to another's request.
+        return name ? `@${name.replace(/\s+/g, '_')}` : markup;
+      });
+    },
     noteChannel: (channel, type) => privacy.set(channel, type !== 'channel'),
   };
 }

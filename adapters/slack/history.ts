@@ -11,7 +11,6 @@ const Stored = SlackMessage.extend({
     .object({ event_type: z.string(), event_payload: z.record(z.string(), z.unknown()) })
     .partial()
     .optional(),
-  files: z.array(z.object({ name: z.string().nullish(), title: z.string().nullish() })).default([]),
 });
 type Stored = z.infer<typeof Stored>;
 const Page = z.object({ messages: z.array(Stored) });

@@ -1,6 +1,7 @@
 import { z } from 'zod';
-import type { Incoming } from '../../src/chat/platform.js';
+import type { Incoming, Origin } from '../../src/chat/platform.js';
 import { SECOND } from '../../src/clock.js';
+import { attachmentOf, SlackFile } from './files.js';
 import { replyTo, threadOfButtons } from './reply-to.js';
 import { typedText, withoutMention } from './typed-text.js';
 
@@ -12,10 +13,14 @@ export const SlackMessage = z.object({
   user: z.string().optional(),
   bot_id: z.string().nullish(),
   text: z.string().default(''),
+  files: z.array(SlackFile).default([]),
 });
 
 const AnyEvent = z.object({ event: z.looseObject({ type: z.string() }) });
 const MessageEvent = SlackMessage.extend({ channel: z.string(), channel_type: z.string().optional() });
+const HomeOpened = z.object({
+  event: z.object({ type: z.literal('app_home_opened'), user: z.string(), tab: z.literal('home') }),
+});
 
 const SlashCommand = z.object({
   trigger_id: z.string(),
@@ -28,7 +33,8 @@ const SlashCommand = z.object({
 const Click = z.object({
   trigger_id: z.string(),
   user: z.object({ id: z.string() }),
-  channel: z.object({ id: z.string() }),
+  // Absent when the button is on the Home tab.
+  channel: z.object({ id: z.string() }).nullish(),
   container: z.object({ thread_ts: z.string().optional() }).optional(),
   // Absent when the button is on an ephemeral message.
   message: z.object({ ts: z.string(), thread_ts: z.string().optional() }).optional(),
@@ -39,7 +45,23 @@ const Click = z.object({
 const SPOKEN_SUBTYPES = new Set([undefined, 'file_share', 'thread_broadcast']);
 const SLACKBOT = 'USLACKBOT';
 
-export const isDirect = (channel: string): boolean => channel.startsWith('D');
+/** A person's id stands for their Home tab, which has no channel. */
+export const isDirect = (channel: string): boolean => /^[DUW]/.test(channel);
+
+export const timeOf = (ts: string): number => Math.floor(Number(ts) * SECOND);
+
+export const isAtHome = ({ user, place }: Origin): boolean => place.channel === user;
+
+const atHome = (user: string): Origin => ({ user, place: { channel: user, thread: null }, replyTo: null });
+
+export function homeOpenedBy(body: unknown): Origin | null {
+  const { data } = HomeOpened.safeParse(body);
+  return data ? atHome(data.event.user) : null;
+}
+
+export function isFromOtherBot({ bot_id, user, subtype }: z.infer<typeof SlackMessage>, botUser: string): boolean {
+  return Boolean(bot_id) && user !== botUser && (subtype === 'bot_message' || SPOKEN_SUBTYPES.has(subtype));
+}
 
 export function messageEventOf(body: unknown): z.infer<typeof MessageEvent> | null {
   const { event } = AnyEvent.parse(body);
@@ -57,13 +79,16 @@ export function fromMessage(message: z.infer<typeof SlackMessage>, channel: stri
   return {
     kind: 'message',
     key: `slack:${channel}:${ts}`,
-    sentAt: Math.floor(Number(ts) * SECOND),
+    sentAt: timeOf(ts),
     user,
     place: { channel, thread },
     replyTo: replyTo({ thread: thread === ts ? undefined : thread }),
     text: mentioned ? withoutMention(text, botUser) : text.trim(),
     addressed: mentioned || isDirect(channel),
     forSomeoneElse: firstMention !== undefined && firstMention !== botUser,
+    id: ts,
+    inThread: thread !== ts,
+    files: message.files.map(attachmentOf),
   };
 }
 
@@ -80,18 +105,17 @@ export function fromCommand(body: unknown, now: number): Incoming {
   };
 }
 
-/** Null for any interaction but a click on a message. */
+/** Null for any interaction but a click. */
 export function fromInteraction(body: unknown, now: number): Incoming | null {
   if (z.object({ type: z.string() }).parse(body).type !== 'block_actions') return null;
   const { trigger_id, user, channel, container, message, actions, response_url } = Click.parse(body);
   const thread = message?.thread_ts ?? container?.thread_ts;
+  const click = { kind: 'button', key: `slack:${trigger_id}`, sentAt: now, action: actions[0].action_id } as const;
+  if (!channel) return { ...click, ...atHome(user.id) };
   return {
-    kind: 'button',
-    key: `slack:${trigger_id}`,
-    sentAt: now,
+    ...click,
     user: user.id,
     place: { channel: channel.id, thread: thread ?? message?.ts ?? threadOfButtons(actions[0].block_id) },
     replyTo: replyTo({ url: response_url, thread: thread === message?.ts ? undefined : thread }),
-    action: actions[0].action_id,
   };
 }

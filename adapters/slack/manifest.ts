@@ -20,7 +20,7 @@ export function manifest(command: string) {
   return {
     display_information: { name: 'Errand', description: 'Runs coding agents and scripts, and sees every job through.' },
     features: {
-      app_home: { messages_tab_enabled: true, messages_tab_read_only_enabled: false },
+      app_home: { home_tab_enabled: true, messages_tab_enabled: true, messages_tab_read_only_enabled: false },
       bot_user: { display_name: 'Errand', always_online: true },
       slash_commands: [
         { command, description: 'Start or manage a job', usage_hint: 'a prompt, or help', should_escape: true },
@@ -31,7 +31,14 @@ export function manifest(command: string) {
       socket_mode_enabled: true,
       interactivity: { is_enabled: true },
       event_subscriptions: {
-        bot_events: ['app_mention', 'message.channels', 'message.groups', 'message.im', 'message.mpim'],
+        bot_events: [
+          'app_home_opened',
+          'app_mention',
+          'message.channels',
+          'message.groups',
+          'message.im',
+          'message.mpim',
+        ],
       },
     },
   };

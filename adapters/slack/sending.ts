@@ -5,6 +5,7 @@ import type { Api } from './api.js';
 import type { Directory } from './directory.js';
 import { faultOfStatus } from './faults.js';
 import { metadataOf } from './history.js';
+import { isAtHome } from './incoming.js';
 import { namedIn, type Rendered, render } from './render.js';
 import { readReplyTo } from './reply-to.js';
 import { surroundings } from './spans.js';
@@ -13,6 +14,7 @@ const Sent = z.object({ ts: z.string() });
 const UploadSlot = z.object({ upload_url: z.string(), file_id: z.string() });
 const Done = z.unknown();
 
+const MAX_VIEW_BLOCKS = 100;
 const NO_AUTOMATIC_MENTIONS = { parse: 'none', link_names: false };
 const NO_PREVIEWS = { unfurl_links: false, unfurl_media: false };
 
@@ -20,7 +22,7 @@ export function createSending(
   api: Api,
   directory: Directory,
   workspaceUrl: () => string,
-): Pick<ChatPlatform, 'post' | 'edit' | 'upload' | 'whisper'> {
+): Pick<ChatPlatform, 'post' | 'edit' | 'upload' | 'whisper' | 'showHome'> {
   async function content(message: Message, buttonsThread: string | null = null): Promise<Rendered> {
     const names = await Promise.all(namedIn(message).map(async (id) => [id, await directory.nameOf(id)] as const));
     return render(message, surroundings(new Map(names), workspaceUrl(), Date.now()), buttonsThread);
@@ -61,6 +63,12 @@ export function createSending(
     async whisper({ user, place, replyTo }, message) {
       const { url, thread } = readReplyTo(replyTo);
       const body = { ...(await content(message, place.thread)), ...NO_AUTOMATIC_MENTIONS, thread_ts: thread };
+      if (isAtHome({ user, place, replyTo })) {
+        // The Home tab shows no ephemeral message.
+        const channel = await directory.resolve(`@${user}`);
+        await api.call('chat.postMessage', { channel, ...body, ...NO_PREVIEWS }, Done);
+        return;
+      }
       if (url) {
         const response = { ...body, ...NO_PREVIEWS, response_type: 'ephemeral', replace_original: false };
         const status = await api.send(url, 'application/json', JSON.stringify(response));
@@ -69,6 +77,12 @@ export function createSending(
         // The URL is spent or has expired.
       }
       await api.call('chat.postEphemeral', { channel: place.channel, user, ...body }, Done);
+    },
+
+    async showHome(user, page) {
+      const parts = await Promise.all(page.map((message) => content(message)));
+      const blocks = parts.flatMap((part) => [{ type: 'divider' }, ...part.blocks]).slice(1, MAX_VIEW_BLOCKS + 1);
+      await api.call('views.publish', { user_id: user, view: { type: 'home', blocks } }, Done);
     },
   };
 }

@@ -6,8 +6,18 @@ import type { SlackSettings } from '../../src/config/config.js';
 import { createApi } from './api.js';
 import { stayConnected } from './connection.js';
 import { createDirectory } from './directory.js';
+import { earlier } from './earlier.js';
+import { download } from './files.js';
 import { find, history } from './history.js';
-import { fromCommand, fromInteraction, fromMessage, messageEventOf } from './incoming.js';
+import {
+  fromCommand,
+  fromInteraction,
+  fromMessage,
+  homeOpenedBy,
+  isAtHome,
+  isFromOtherBot,
+  messageEventOf,
+} from './incoming.js';
 import { SCOPES } from './manifest.js';
 import { fits } from './render.js';
 import { createSending } from './sending.js';
@@ -59,6 +69,9 @@ export function createSlack(settings: SlackSettings, log: Logger): ChatPlatform 
       if (type === 'interactive') return fromInteraction(body, Date.now());
       const message = type === 'events_api' ? messageEventOf(body) : null;
       if (message?.channel_type) directory.noteChannel(message.channel, message.channel_type);
+      if (message?.thread_ts && isFromOtherBot(message, self)) {
+        host?.overhear({ channel: message.channel, thread: message.thread_ts }, message.ts);
+      }
       return message && fromMessage(message, message.channel, self);
     } catch (err) {
       log.warn({ err, type }, 'Slack sent something that cannot be read');
@@ -75,6 +88,8 @@ export function createSlack(settings: SlackSettings, log: Logger): ChatPlatform 
       log.error({ err }, 'A Slack request could not be stored, so it was not acknowledged');
       return;
     }
+    const viewer = incoming && isAtHome(incoming) ? incoming : homeOpenedBy(envelope.body);
+    if (viewer) host?.homeOpened(viewer);
     envelope.ack().catch((err) => log.warn({ err }, 'A Slack request could not be acknowledged'));
   }
 
@@ -96,6 +111,9 @@ export function createSlack(settings: SlackSettings, log: Logger): ChatPlatform 
     ...createSending(api, directory, () => bot?.url ?? ''),
     find: async (place, sought, options) => find(api, await botUser(), place, sought, options),
     history: async (place, since) => history(api, await botUser(), place, since),
+    earlier: (said) => earlier(api, directory, said),
+    download: (file, signal) => download(api, settings, file, signal),
+    withNames: directory.withNames,
     resolve: directory.resolve,
     describe: directory.describe,
   };

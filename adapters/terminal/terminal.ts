@@ -3,7 +3,16 @@ import { createInterface, type Interface } from 'node:readline';
 import { styleText } from 'node:util';
 import type { Message } from '../../src/chat/message.js';
 import { blockText } from '../../src/chat/plain-text.js';
-import type { ChatHost, ChatPlatform, Incoming, Place, Posted, Sender, Upload } from '../../src/chat/platform.js';
+import type {
+  ChatHost,
+  ChatPlatform,
+  Incoming,
+  Place,
+  Posted,
+  Quoted,
+  Sender,
+  Upload,
+} from '../../src/chat/platform.js';
 import { messageOf } from '../../src/errors.js';
 import { inert, type Screen } from './screen.js';
 
@@ -98,6 +107,14 @@ export class Terminal implements ChatPlatform {
 
   async history(): Promise<Incoming[]> {
     return [];
+  }
+
+  async earlier(): Promise<Quoted[]> {
+    return [];
+  }
+
+  download(): never {
+    throw new Error('A message in the terminal has no files');
   }
 
   async resolve(channel: string): Promise<string> {

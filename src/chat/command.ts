@@ -42,6 +42,18 @@ export interface Caller {
   audiences: string[] | null;
   /** Where a new job goes. Opens a thread for it if there is none. */
   source(title: string): Source;
+  /** Only a message in chat has them. */
+  enclosures?: Enclosures | undefined;
+}
+
+/** The files on a message, and what was said before it. */
+export interface Enclosures {
+  /** Has `submit` make the job, with what an agent should get added. Without `quote`, that is only the files. */
+  submit(
+    submission: Partial<Submission>,
+    submit: (enclosed: Partial<Submission>) => JobRecord,
+    quote?: boolean,
+  ): JobRecord;
 }
 
 export interface Reply {

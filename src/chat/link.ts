@@ -3,7 +3,8 @@ import { messageOf } from '../errors.js';
 import { identify } from './access.js';
 import { Channels } from './channels.js';
 import { formsOf } from './forms.js';
-import { audiencesAt } from './inbox/caller.js';
+import { HomePages } from './home-pages.js';
+import { audiencesAt, overhear } from './inbox/caller.js';
 import { CatchUp } from './inbox/catch-up.js';
 import { Inbox } from './inbox/inbox.js';
 import { Courier } from './outbox/courier.js';
@@ -21,6 +22,7 @@ export class ChatLink {
   readonly #catchUp: CatchUp;
   readonly #courier: Courier;
   readonly #pacer: ProgressPacer;
+  readonly #homePages: HomePages;
   #listening = true;
 
   constructor(
@@ -32,6 +34,7 @@ export class ChatLink {
     this.#catchUp = new CatchUp(this.#route, this.#inbox);
     this.#pacer = new ProgressPacer(core, platform);
     this.#courier = new Courier(this.#route, () => this.#pacer.countEdit());
+    this.#homePages = new HomePages(core, platform);
     platform.connect(this.#host());
     this.#courier.wake();
   }
@@ -45,6 +48,7 @@ export class ChatLink {
     this.#inbox.stop();
     this.#catchUp.stop();
     this.#pacer.stop();
+    this.#homePages.stop();
     await this.platform.close();
   }
 
@@ -57,6 +61,9 @@ export class ChatLink {
       commands: formsOf(this.core.config),
       receive: (incoming) => void this.#inbox.receive(incoming),
       connection: (connection) => this.#connectionChanged(connection),
+      overhear: (place, id) => overhear(this.#route, place, id),
+      homeOpened: (origin) => this.#homePages.opened(origin),
+      admits: async (origin) => (await identify(this.core.config, this.platform, origin)).actor !== null,
       suggest: async (origin, kind, typed) => {
         const { actor } = await identify(this.core.config, this.platform, origin);
         return actor ? suggest(this.core, kind, typed, audiencesAt(this.#route, origin.place)) : [];

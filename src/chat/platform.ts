@@ -31,6 +31,15 @@ export interface ChatPlatform {
   describe(user: string, channel: string, groups: string[]): Promise<Sender>;
   /** People's messages since `since` (epoch ms), oldest first, exactly as `receive` would have had them. */
   history(place: Place, since: number): Promise<Incoming[]>;
+  /** The message that `said` replies to and, with `wholeThread`, its thread's root and latest replies before it. Oldest first. */
+  earlier(said: Said, wholeThread: boolean): Promise<Quoted[]>;
+  /** A file's bytes, for as long as `signal` allows. Fails with a DeliveryError that a person can read. */
+  download(file: Attachment, signal: AbortSignal): AsyncIterable<Uint8Array>;
+
+  /** Where a request names people only by id, puts their names in. Never rejects. */
+  withNames?(text: string): Promise<string>;
+  /** Where each person has a page of their own, replaces it with these messages, one below the other. */
+  showHome?(user: string, page: Message[]): Promise<void>;
 }
 
 /** What the core offers an adapter. */
@@ -39,6 +48,12 @@ export interface ChatHost {
   receive(incoming: Incoming): void;
   /** Report `connected` after every new connection: the core then catches up from history. */
   connection(state: Connection): void;
+  /** Another bot wrote the message `id` in a thread. That is never a request, but may be worth quoting later. */
+  overhear(place: Place, id: string): void;
+  /** Someone is looking at their own page. */
+  homeOpened(origin: Origin): void;
+  /** Whether someone has access, so that nobody fills in a form in vain. What they send is checked again. */
+  admits(origin: Origin): Promise<boolean>;
   readonly commands: CommandSummary[];
   /** Values that complete a half-typed argument; none for someone without access. */
   suggest(origin: Origin, kind: ArgumentKind, typed: string): Promise<Suggestion[]>;
@@ -110,11 +125,41 @@ export type Incoming = Origin & {
         addressed: boolean;
         /** It starts with a mention of someone else. */
         forSomeoneElse: boolean;
+        /** Like all that follows, absent in the terminal and from requests stored in format 1. */
+        id?: string;
+        /** It is below the root of a thread. */
+        inThread?: boolean;
+        /** The id of the one message that it answers, where a platform has such replies. */
+        repliesTo?: string;
+        files?: Attachment[];
       }
     /** A slash command, as the text that follows `/errand`. The core always whispers a reply. */
     | { kind: 'command'; text: string }
     | { kind: 'button'; action: string }
   );
+
+export type Said = Extract<Incoming, { kind: 'message' }>;
+
+/** A file on a message. Plain JSON. */
+export interface Attachment {
+  /** As its sender chose it, so not safe as a path. */
+  name: string;
+  /** In bytes, where the platform says. */
+  size: number | null;
+  /** These two are for the adapter's `download`. */
+  id: string;
+  url: string | null;
+}
+
+/** Anyone's message, as plain text with names. */
+export interface Quoted {
+  id: string;
+  author: string;
+  bot: boolean;
+  sentAt: number;
+  text: string;
+  files: Attachment[];
+}
 
 export interface Sender {
   name: string | null;

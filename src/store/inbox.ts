@@ -16,6 +16,8 @@ export interface Offer {
   asPrompt: boolean;
 }
 
+const UNSEEN = 'unseen ';
+
 /** Requests from chat, stored before they are acknowledged and remembered after they are handled. */
 export class InboxTable {
   constructor(private readonly sql: Sql) {}
@@ -56,6 +58,26 @@ export class InboxTable {
 
   setHeardUntil(platform: string, time: number): void {
     this.sql.run('INSERT OR REPLACE INTO heard_until VALUES (?, ?)', platform, time);
+  }
+
+  /** Remembers, among a thread's handles, a message that was not passed to its agent. */
+  markUnseen(threadId: number, messageId: string): void {
+    this.sql.run('INSERT OR IGNORE INTO handles VALUES (?, ?, ?)', threadId, UNSEEN + messageId, messageId);
+  }
+
+  unseen(threadId: number): string[] {
+    return this.sql
+      .all<{ id: string }>(
+        'SELECT message_id AS id FROM handles WHERE thread_id = ? AND handle = ? || message_id',
+        threadId,
+        UNSEEN,
+      )
+      .map(({ id }) => id);
+  }
+
+  markSeen(threadId: number, messageIds: string[]): void {
+    for (const id of messageIds)
+      this.sql.run('DELETE FROM handles WHERE thread_id = ? AND handle = ?', threadId, UNSEEN + id);
   }
 
   addOffer(id: string, offer: Offer, now: number): void {

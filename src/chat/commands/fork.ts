@@ -4,9 +4,9 @@ import type { Actor } from '../../jobs/actor.js';
 import { isJobReference } from '../../jobs/ids.js';
 import type { JobRecord } from '../../jobs/record.js';
 import type { Submission } from '../../jobs/submission.js';
-import { submitJob } from '../../jobs/submit.js';
 import { forkJob } from '../../jobs/successors.js';
 import type { ChatCommand } from '../command.js';
+import { submitEnclosing } from '../enclose.js';
 import { OPTION_SUMMARIES } from '../options.js';
 import { forkSource } from '../outside.js';
 import { receipt } from '../views/receipt.js';
@@ -35,12 +35,17 @@ export const fork: ChatCommand = {
         const job = reference
           ? visibleJob(core, caller, reference)
           : caller.thread && core.store.jobs.latestConversation(caller.thread.id);
-        if (job)
-          return receipt(forkIntoThread(core, job, { ...options, ...(prompt && { work: { prompt } }) }, caller.actor));
+        if (job) {
+          const asked = { ...options, ...(prompt && { work: { prompt } }) };
+          const branch = (enclosed: Partial<Submission>): JobRecord =>
+            forkIntoThread(core, job, { ...asked, ...enclosed }, caller.actor);
+          // The branch may be read by people who cannot read this thread, so none of it is quoted.
+          return receipt(caller.enclosures?.submit(asked, branch, false) ?? branch({}));
+        }
         if (prompt === '') throw new Refusal('invalid', 'Which job? Send "fork" in its thread, or "fork <job>".');
         // With no conversation to branch, "fork the repository and…" can only be a prompt.
         const text = `fork ${rest}`;
-        return receipt(submitJob(core, { ...options, work: { prompt: text } }, caller.source(text)));
+        return receipt(submitEnclosing(core, { ...options, work: { prompt: text } }, caller, caller.source(text)));
       },
     };
   },

@@ -1,10 +1,10 @@
 import type { Submission } from '../../jobs/submission.js';
-import { submitJob } from '../../jobs/submit.js';
 import { resetFor } from '../../schedules/reset.js';
 import { trySubmitting } from '../../schedules/trial.js';
 import { readWhen } from '../../schedules/when.js';
 import { beginsRequest, beginsStatement, withoutSeparator } from '../../schedules/when-words.js';
 import type { ChatCommand, ReadContext, Reading } from '../command.js';
+import { submitEnclosing } from '../enclose.js';
 import { OPTION_SUMMARIES } from '../options.js';
 import type { ArgumentSummary } from '../platform.js';
 import { receipt } from '../views/receipt.js';
@@ -68,7 +68,7 @@ function readAtReset(after: string, context: ReadContext): Reading {
     run(core, caller) {
       const source = caller.source(`at reset ${request}`);
       const scheduledAt = resetFor(core, trySubmitting(core, inner.submission, source));
-      return receipt(submitJob(core, { ...inner.submission, scheduledAt }, source));
+      return receipt(submitEnclosing(core, { ...inner.submission, scheduledAt }, caller, source));
     },
   };
 }

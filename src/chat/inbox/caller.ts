@@ -9,9 +9,19 @@ import { queueInThread, queueWhisper } from '../outbox/queue.js';
 import type { Incoming, Place } from '../platform.js';
 import { adoptThread, openThread } from '../threads.js';
 import { excerpt } from '../views/job-parts.js';
+import { MessageEnclosures } from './enclosures.js';
+import type { Gathered } from './gather.js';
 
 export function threadAt({ core, platform }: Route, { channel, thread }: Place): Thread | null {
   return thread === null ? null : core.store.threads.at(platform.name, channel, thread);
+}
+
+/** Notes a message in a job's thread that its agent was not given, so that the next mention there can quote it. */
+export function overhear(route: Route, place: Place, id: string, sentAt = Number.POSITIVE_INFINITY): void {
+  const thread = threadAt(route, place);
+  if (thread && thread.listening_since !== null && sentAt >= thread.listening_since) {
+    route.core.store.inbox.markUnseen(thread.id, id);
+  }
 }
 
 /** The terminal belongs to whoever runs the bot, and sees every job. */
@@ -24,18 +34,21 @@ export class ChatCaller implements Caller {
   readonly actor: Actor;
   readonly trigger: TriggerType;
   readonly audiences: string[] | null;
+  readonly enclosures: MessageEnclosures | undefined;
   thread: Thread | null;
 
   constructor(
     private readonly route: Route,
     private readonly incoming: Incoming,
-    private readonly facts: { actor: Actor; inPrivate: boolean; project: string | null },
+    private readonly facts: { actor: Actor; inPrivate: boolean; project: string | null; gathered: Gathered | null },
   ) {
     const { name } = route.platform;
     this.actor = facts.actor;
     this.trigger = name === 'terminal' ? 'chat' : name;
     this.audiences = audiencesAt(route, incoming.place);
     this.thread = threadAt(route, incoming.place);
+    if (incoming.kind === 'message')
+      this.enclosures = new MessageEnclosures(route.core, incoming, this.thread, facts.gathered);
   }
 
   source(title: string): Source {

@@ -1,28 +1,46 @@
+import { setMaxListeners } from 'node:events';
+import { rmSync } from 'node:fs';
+import { join } from 'node:path';
 import { SECOND } from '../../clock.js';
 import type { Received } from '../../store/inbox.js';
 import { isPassing } from '../channels.js';
 import type { Route } from '../outbox/deliver.js';
 import { DeliveryError, type Incoming } from '../platform.js';
 import { threadAt } from './caller.js';
+import { type Gathered, gather, type Wanted } from './gather.js';
 import { handleRequest } from './handle.js';
 
 const LONGEST_BACK_OFF_MS = 30 * SECOND;
 
-/** Stores each request once, and then sees that it is handled once, in the order of its channel. */
+interface Waiting extends Received {
+  gathering?: boolean;
+  gathered?: Gathered;
+}
+
+/**
+ * Stores each request once, and then sees that it is handled once, in the order of its channel.
+ * One that needs downloads steps aside meanwhile, and holds up only its own thread.
+ */
 export class Inbox {
-  readonly #channels = new Map<string, Received[]>();
+  readonly #channels = new Map<string, Waiting[]>();
+  readonly #working = new Set<string>();
   readonly #pauses = new Set<() => void>();
-  #stopped = false;
+  readonly #stop = new AbortController();
+  readonly #staging: string;
 
   constructor(private readonly route: Route) {
-    for (const received of route.core.store.inbox.unhandled(route.platform.name)) this.#enqueue(received);
+    const { core, platform } = route;
+    setMaxListeners(0, this.#stop.signal);
+    this.#staging = join(core.config.home, 'staging', platform.name);
+    this.#discard(this.#staging);
+    for (const received of core.store.inbox.unhandled(platform.name)) this.#enqueue(received);
   }
 
   /** Says whether the request was new, and meant for Errand. */
   receive(incoming: Incoming, missed = false): boolean {
     const { core, platform } = this.route;
     const { store } = core;
-    if (this.#stopped) throw new Error('Errand is stopping');
+    if (this.#stopped()) throw new Error('Errand is stopping');
     if (!this.#mayConcernUs(incoming) || store.inbox.has(platform.name, incoming.key)) return false;
     const add = (): Received => store.inbox.add(platform.name, { incoming, receivedAt: core.clock.now(), missed });
     // After a power cut a message is found again in history. A slash command or a click is not.
@@ -32,9 +50,11 @@ export class Inbox {
 
   /** What has not been handled stays stored, for the next start. */
   stop(): void {
-    this.#stopped = true;
+    this.#stop.abort();
     for (const cancel of this.#pauses) cancel();
   }
+
+  readonly #stopped = (): boolean => this.#stop.signal.aborted;
 
   #mayConcernUs(incoming: Incoming): boolean {
     if (incoming.kind !== 'message' || incoming.addressed) return true;
@@ -46,12 +66,15 @@ export class Inbox {
 
   #enqueue(received: Received): void {
     const { channel } = received.incoming.place;
-    const waiting = this.#channels.get(channel);
-    if (waiting) {
-      waiting.push(received);
-      return;
-    }
-    this.#channels.set(channel, [received]);
+    const waiting = this.#channels.get(channel) ?? [];
+    waiting.push(received);
+    this.#channels.set(channel, waiting);
+    this.#wake(channel);
+  }
+
+  #wake(channel: string): void {
+    if (this.#working.has(channel)) return;
+    this.#working.add(channel);
     // Not before the caller has acknowledged the request.
     queueMicrotask(() => void this.#work(channel, 0));
   }
@@ -60,13 +83,19 @@ export class Inbox {
     const { core } = this.route;
     const waiting = this.#channels.get(channel) ?? [];
     try {
-      for (let next = waiting[0]; next && !this.#stopped; next = waiting[0]) {
-        await handleRequest(this.route, next, () => this.#stopped);
-        waiting.shift();
+      for (let next = nextOf(waiting); next && !this.#stopped(); next = nextOf(waiting)) {
+        const wanted = await handleRequest(this.route, next, next.gathered ?? null, this.#stopped);
+        if (wanted) {
+          void this.#gather(next, wanted);
+          continue;
+        }
+        waiting.splice(waiting.indexOf(next), 1);
+        if (next.gathered) this.#discard(this.#folderOf(next));
       }
-      this.#channels.delete(channel);
+      if (waiting.length === 0) this.#channels.delete(channel);
+      this.#working.delete(channel);
     } catch (err) {
-      if (this.#stopped) return;
+      if (this.#stopped()) return;
       const expected = err instanceof DeliveryError && isPassing(err);
       core.log[expected ? 'warn' : 'error']({ err }, 'Could not handle a request yet; trying again');
       const wait = (expected && err.retryAfterMs) || Math.min(2 ** failures * 250, LONGEST_BACK_OFF_MS);
@@ -77,4 +106,33 @@ export class Inbox {
       this.#pauses.add(cancel);
     }
   }
+
+  async #gather(request: Waiting, wanted: Wanted): Promise<void> {
+    request.gathering = true;
+    request.gathered = await gather(this.route, wanted, this.#folderOf(request), this.#stop.signal);
+    request.gathering = false;
+    this.#wake(request.incoming.place.channel);
+  }
+
+  #folderOf({ id }: Received): string {
+    return join(this.#staging, String(id));
+  }
+
+  /** A job has links of its own to the files that it took. */
+  #discard(folder: string): void {
+    try {
+      rmSync(folder, { recursive: true, force: true });
+    } catch (err) {
+      this.route.core.log.warn({ err }, 'Could not delete downloaded files; the next start will try again');
+    }
+  }
+}
+
+/** A button, such as Cancel, does not wait for the downloads of its thread. */
+function nextOf(waiting: Waiting[]): Waiting | undefined {
+  const held = new Set<string | null>();
+  return waiting.find(({ incoming, gathering }) => {
+    if (gathering) held.add(incoming.place.thread);
+    return !gathering && (incoming.kind === 'button' || !held.has(incoming.place.thread));
+  });
 }
