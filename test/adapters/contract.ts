@@ -1,3 +1,4 @@
+import { text as textOf } from 'node:stream/consumers';
 import { afterEach, beforeEach, describe, expect, test } from 'vitest';
 import { bold, code, line, type Message, say, time, user } from '../../src/chat/message.js';
 import { type ChatPlatform, DeliveryError } from '../../src/chat/platform.js';
@@ -113,6 +114,40 @@ export function platformContract(name: string, start: () => Promise<{ fake: Fake
         expect(await fake.slash(alice, dev.channel, 'status')).toBeNull();
         host.failure = null;
         expect(await fake.slash(alice, dev.channel, 'status')).not.toBeNull();
+      });
+
+      test('files are described, live as in history, and fetched only when asked for', async () => {
+        fake.share(alice, dev.channel, fake.at(fake.botUser), [{ name: 'page.html', content: '<p>Hello' }]);
+        const live = await received({ text: '' });
+        expect(live).toMatchObject({ addressed: true, inThread: false, files: [{ name: 'page.html', size: 8 }] });
+        expect(await platform.history(dev, aMinuteAgo())).toEqual([live]);
+        expect(fake.calls.filter(({ kind }) => kind === 'download')).toEqual([]);
+        const download = () => textOf(platform.download(live.files[0], new AbortController().signal));
+        expect(await download()).toBe('<p>Hello');
+        for (const fault of ['server_error', 'rate_limit', 'lost_reply']) {
+          failOnce('download', fault);
+          expect((await failureOf(download())).fault).toBe('later');
+        }
+        fake.deleteFiles();
+        expect(await failureOf(download())).toMatchObject({ fault: 'gone', message: expect.stringContaining('again') });
+      });
+
+      test("what came earlier in a thread has its root, names, files and other bots' words", async () => {
+        const { thread } = fake.alert(dev.channel, 'Disk full', 'used > 99%');
+        fake.share(fake.users.bob, dev.channel, `ask ${fake.at(alice)}`, [{ name: 'df.txt', content: 'x' }], thread);
+        const again = fake.alert(dev.channel, 'Still full', '100%', thread);
+        await platform.post({ ...dev, thread }, say('My own words'), options('k'));
+        fake.mention(alice, dev.channel, 'fix this', thread);
+        fake.say(alice, dev.channel, 'later', thread);
+        const said = await received({ text: 'fix this' });
+        expect(said.inThread).toBe(true);
+        expect(await platform.earlier(said, true)).toMatchObject([
+          { id: thread, author: 'Monitor', bot: true, text: 'Disk full\nDetails: used > 99%' },
+          { author: 'bob', bot: false, text: 'ask @alice', files: [{ name: 'df.txt' }] },
+          { id: again.id },
+          { bot: true, text: 'My own words' },
+        ]);
+        expect(host.overheard).toEqual([again.id]);
       });
 
       test('history gives what was received live', async () => {

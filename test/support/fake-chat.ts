@@ -5,6 +5,7 @@ export interface FakeChat {
   env: Record<string, string>;
   /** `alice` lives in Asia/Tokyo where the platform knows zones. Only `carol` is in `group`. */
   users: { alice: string; bob: string; carol: string; admin: string; stranger: string };
+  botUser: string;
   /** A Slack user group or a Discord role. */
   group: string;
   /** Named like their keys. `secret` is private. The bot may not post in `closed`. */
@@ -18,6 +19,10 @@ export interface FakeChat {
   mention(user: string, channel: string, text: string, thread?: string): Sent;
   say(user: string, channel: string, text: string, thread?: string): Sent;
   dm(user: string, text: string, thread?: string): Sent;
+  /** A message with files. For a mention, put `at(botUser)` in the text. */
+  share(user: string, channel: string, text: string, files: SharedFile[], thread?: string): Sent;
+  /** Another bot, Monitor, posts `title` and `details` in the platform's rich form, with no plain text. */
+  alert(channel: string, title: string, details: string, thread?: string): Sent;
   /** `text` is what follows `/errand`. On Discord it fills the registered subcommand, and is `ask` if none matches. */
   slash(user: string, channel: string, text: string): Acknowledgement;
   /** Uses the buttons of `message` as they were when it was read, as a stale screen would. */
@@ -44,6 +49,8 @@ export interface FakeChat {
   /** While down, connections are reset and no event is delivered. */
   setDown(down: boolean): void;
   deleteMessage(message: Seen): void;
+  /** Deletes every file that people have shared. */
+  deleteFiles(): void;
   removeBot(channel: string): void;
 
   close(): Promise<void>;
@@ -58,7 +65,7 @@ export interface FakeChatOptions {
 export type Fault = 'rate_limit' | 'server_error' | 'lost_reply';
 
 export interface Call {
-  kind: 'post' | 'edit' | 'upload' | 'history' | 'other';
+  kind: 'post' | 'edit' | 'upload' | 'history' | 'download' | 'other';
   /** The API method or route. */
   name: string;
   at: number;
@@ -68,6 +75,15 @@ export interface Call {
 
 /** Milliseconds until the bot acknowledged, or null if it did not within 3 s or was not connected. */
 export type Acknowledgement = Promise<number | null>;
+
+export interface SharedFile {
+  name: string;
+  content: string | Buffer;
+  /** The size that the platform announces, if not the true one. */
+  size?: number;
+  /** A download stops after one byte until this resolves. */
+  heldUntil?: Promise<unknown>;
+}
 
 export interface Sent {
   id: string;

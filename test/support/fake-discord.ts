@@ -19,6 +19,7 @@ import {
   USERS,
 } from './discord/world.js';
 import type { FakeChat, FakeChatOptions } from './fake-chat.js';
+import { createFileHost } from './file-host.js';
 
 export interface FakeDiscordOptions extends FakeChatOptions {
   /** How far Discord's clock is ahead of this machine's. */
@@ -51,16 +52,27 @@ export async function startFakeDiscord({ speed = 20, clockAheadMs = 0 }: FakeDis
     stallUpgrades: false,
   };
   const gateway = createGateway(world, settings, () => `ws://${address}`, violations);
-  const { see, ...people } = createPeople(world, {
-    isConnected: gateway.isConnected,
-    refusesAcknowledgements: () => settings.refuseAcknowledgements,
-  });
+  const fileHost = createFileHost(() => chat);
+  let signature = 0;
+  const upload = (file) => {
+    const { id, name, size } = fileHost.add(file);
+    return () => ({ id, filename: name, size, url: `http://${address}/attachments/${id}/${signature}` });
+  };
+  const { see, ...people } = createPeople(
+    world,
+    {
+      isConnected: gateway.isConnected,
+      refusesAcknowledgements: () => settings.refuseAcknowledgements,
+    },
+    upload,
+  );
   const botMessages = () => [...world.messages.values()].filter(({ author }) => author === BOT);
 
   const chat: FakeChat = {
     name: 'discord',
     env: { DISCORD_TOKEN: TOKEN, DISCORD_API_URL: `http://${address}/api` },
     users: USERS,
+    botUser: BOT,
     group: GROUP,
     channels: CHANNELS,
     calls: [],
@@ -99,6 +111,7 @@ export async function startFakeDiscord({ speed = 20, clockAheadMs = 0 }: FakeDis
       for (const socket of stalledUpgrades) socket.destroy();
     },
     deleteMessage: ({ id }) => void world.messages.delete(id),
+    deleteFiles: () => fileHost.files.clear(),
     removeBot: world.removeBot,
     async close() {
       chat.setDown(true);
@@ -108,8 +121,12 @@ export async function startFakeDiscord({ speed = 20, clockAheadMs = 0 }: FakeDis
 
   const serve = createRest(world, createRoutes(world, settings, gateway.info), chat, speed);
   server.on('request', (request, response) => {
+    const [, route, id, signed] = request.url.split('/');
     if (down) request.socket.resetAndDestroy();
-    else if (!settings.silent) serve(request, response);
+    else if (route === 'attachments') {
+      if (request.headers.authorization) violations.push('The token was sent to the file server');
+      fileHost.serve(id, response, signed === String(signature) ? undefined : { status: 404, page: 'Expired' });
+    } else if (!settings.silent) serve(request, response);
   });
   server.on('upgrade', (request, socket, head) => {
     if (down) socket.resetAndDestroy();
@@ -139,6 +156,8 @@ export async function startFakeDiscord({ speed = 20, clockAheadMs = 0 }: FakeDis
     expireTokens() {
       for (const interaction of world.interactions.values()) interaction.expired = true;
     },
+    /** Every address of a file that was handed out so far stops working. */
+    expireAddresses: () => void signature++,
     closeDms: (user: string) => void world.closedDms.add(user),
   });
 }

@@ -4,6 +4,7 @@ import type { AddressInfo } from 'node:net';
 import { buffer } from 'node:stream/consumers';
 import { SCOPES } from '../../adapters/slack/manifest.js';
 import type { Call, FakeChat, FakeChatOptions } from './fake-chat.js';
+import { createFileHost } from './file-host.js';
 import { createPeople } from './slack/people.js';
 import { createRateLimits } from './slack/rate-limits.js';
 import { createSocketMode } from './slack/socket-mode.js';
@@ -34,14 +35,16 @@ export async function startFakeSlack({ speed = 20 }: FakeChatOptions = {}) {
   const workspace = createWorkspace();
   const sockets = createSocketMode(speed);
   const limits = createRateLimits(speed, violations);
-  const api = createWebApi(workspace, sockets, origin);
-  const people = createPeople(workspace, sockets, origin);
+  const fileHost = createFileHost(() => fake);
+  const people = createPeople(workspace, sockets, origin, fileHost);
+  const api = createWebApi(workspace, sockets, origin, people.describeFile);
   let down = false;
 
   const fake = {
     name: 'slack' as const,
     env: { SLACK_BOT_TOKEN: BOT_TOKEN, SLACK_APP_TOKEN: APP_TOKEN, SLACK_API_URL: `${origin}/api/` },
     users: USERS,
+    botUser: BOT.user,
     group: GROUP,
     channels: CHANNELS,
     connected: sockets.connected,
@@ -60,6 +63,7 @@ export async function startFakeSlack({ speed = 20 }: FakeChatOptions = {}) {
       const index = workspace.messages.indexOf(workspace.at(channel, id));
       if (index >= 0) workspace.messages.splice(index, 1);
     },
+    deleteFiles: () => fileHost.files.clear(),
     removeBot: (channel) => void Object.assign(workspace.channels.get(channel), { member: false }),
     async close() {
       sockets.close();
@@ -68,7 +72,6 @@ export async function startFakeSlack({ speed = 20 }: FakeChatOptions = {}) {
     },
 
     // Slack only.
-    botUser: BOT.user,
     /** The scopes that the bot token has. */
     scopes: new Set(SCOPES),
     /** Display names by user id. */
@@ -78,6 +81,7 @@ export async function startFakeSlack({ speed = 20 }: FakeChatOptions = {}) {
     silent: new Set<string>(),
     archive: (channel) => void Object.assign(workspace.channels.get(channel), { archived: true }),
     socketCount: sockets.count,
+    forgetEvents: sockets.forget,
     sendEvent: sockets.publish,
     sendFrame: sockets.sendFrame,
   };
@@ -110,6 +114,11 @@ export async function startFakeSlack({ speed = 20 }: FakeChatOptions = {}) {
     const body = await buffer(request);
     if (down) return void request.socket.resetAndDestroy();
     const [, route, name] = request.url.split('/');
+    if (route === 'files') {
+      const mayRead = request.headers.authorization === `Bearer ${BOT_TOKEN}` && fake.scopes.has('files:read');
+      return fileHost.serve(name, response, mayRead ? undefined : { status: 200, page: '<html>Sign in</html>' });
+    }
+    if (route === 'redirect') return void response.writeHead(302, { location: decodeURIComponent(name) }).end();
     const form = route === 'api' ? Object.fromEntries(new URLSearchParams(String(body))) : {};
     const args = route === 'respond' ? JSON.parse(String(body)) : form;
     const method = route === 'api' ? name : route;

@@ -19,6 +19,8 @@ export interface RecordingHost extends ChatHost {
   /** Every delivery, repeats included. */
   received: Incoming[];
   states: Connection[];
+  /** The ids of other bots' messages. */
+  overheard: string[];
   /** While set, `receive` throws it, as a full disk would make it. */
   failure: Error | null;
   /** The last delivery of each key, in order of first arrival. */
@@ -38,6 +40,10 @@ export function recordingHost(): RecordingHost {
       host.received.push(incoming);
     },
     connection: (state) => void host.states.push(state),
+    overheard: [],
+    overhear: (_place, id) => void host.overheard.push(id),
+    homeOpened() {},
+    admits: async () => true,
     suggest: async () => [],
     requests: () => [...new Map(host.received.map((incoming) => [incoming.key, incoming])).values()],
     connections: () => host.states.filter(({ state }) => state === 'connected').length,

@@ -1,15 +1,19 @@
 import { randomUUID } from 'node:crypto';
-import type { Acknowledgement, Seen, Sent } from '../fake-chat.js';
+import type { Acknowledgement, Seen, Sent, SharedFile } from '../fake-chat.js';
 import { ACKNOWLEDGE_WITHIN_MS } from './routes.js';
-import { APPLICATION, BOT, payloadOf, TYPE, userOf, type World } from './world.js';
+import { APPLICATION, BOT, MONITOR, payloadOf, TYPE, userOf, type World } from './world.js';
 
-const INTERACTION = { command: 2, button: 3, autocomplete: 4 };
+const INTERACTION = { command: 2, button: 3, autocomplete: 4, form: 5 };
 const DEFERRALS = [5, 6];
 /** Discord cannot tell an optional argument from a `key=value` option; a person goes by the name. */
 const OPTION_NAMES = 'agent model project timeout permissions session task max_turns budget'.split(' ');
 
 /** What people do in Discord's own client. */
-export function createPeople(world: World, bot: { isConnected(): boolean; refusesAcknowledgements(): boolean }) {
+export function createPeople(
+  world: World,
+  bot: { isConnected(): boolean; refusesAcknowledgements(): boolean },
+  upload: (file: SharedFile) => () => object,
+) {
   const buttonsWhenSeen = new WeakMap();
 
   /** `fields` sets what a person cannot: the message's `type`, or whom it `repliesTo`. */
@@ -89,6 +93,34 @@ export function createPeople(world: World, bot: { isConnected(): boolean; refuse
     command,
     mention: (user, channel, text, thread) => say(user, channel, `<@${BOT}> ${text}`, thread),
     dm: (user, text) => say(user, world.dmChannel(user), text),
+
+    share(user, channel, text, files: SharedFile[], thread?: string) {
+      const uploaded = files.map(upload);
+      return say(user, channel, text, thread, { shared: () => uploaded.map((describe) => describe()) });
+    },
+    alert: (channel, title, details, thread?: string) =>
+      say(MONITOR, channel, '', thread, { embeds: [{ title, fields: [{ name: 'Details', value: details }] }] }),
+    /** A mention that uses Reply on the message `id`. */
+    mentionInReply: (user, channel, text, id: string, thread?: string) =>
+      say(user, channel, `<@${BOT}> ${text}`, thread, { type: 19, reference: id }),
+
+    /** The form that a subcommand opens; null if the bot responds in any other way. */
+    async openForm(user: string, channel: string, name: string, values: Record<string, string> = {}) {
+      const response = await invoke(user, channel, INTERACTION.command, name, values, null);
+      if (response?.type !== 9) return null;
+      const inputs = response.data.components.map(({ component }) => component);
+      return {
+        inputs,
+        submit(typed: Record<string, string>) {
+          const components = inputs.map(({ custom_id, value = '' }) => ({
+            type: 18,
+            component: { type: 4, custom_id, value: typed[custom_id] ?? value },
+          }));
+          const data = { custom_id: response.data.custom_id, components };
+          return acknowledgement(interact(user, channel, INTERACTION.form, { data }));
+        },
+      };
+    },
 
     slash(user, channel, text) {
       const [word, rest] = firstWord(text.trim() || 'help');

@@ -1,5 +1,5 @@
 import type { Call } from '../fake-chat.js';
-import { applyBody, check, choicesBody, commandsBody, messageBody, threadBody } from './rules.js';
+import { applyBody, check, choicesBody, commandsBody, formBody, messageBody, threadBody } from './rules.js';
 import {
   APPLICATION,
   ApiError,
@@ -83,7 +83,10 @@ export function createRoutes(
     const limit = Number(query.get('limit') ?? 50);
     const after = query.get('after');
     if (!(limit >= 1 && limit <= 100) || !/^\d+$/.test(after ?? '0')) throw invalid('limit or after');
-    const all = [...world.messages.values()].filter((message) => message.channel === id && !message.onlyFor);
+    const before = query.get('before');
+    const all = [...world.messages.values()]
+      .filter((message) => message.channel === id && !message.onlyFor)
+      .filter((message) => !before || BigInt(message.id) < BigInt(before));
     const page = after
       ? all.filter((message) => BigInt(message.id) > BigInt(after)).slice(0, limit)
       : all.slice(-limit);
@@ -127,7 +130,9 @@ export function createRoutes(
     if (interaction?.id !== id || interaction.refused || Date.now() - interaction.at > ACKNOWLEDGE_WITHIN_MS) {
       throw new ApiError(404, 10062, 'Unknown interaction');
     }
-    if (!{ 2: [4, 5], 3: [4, 5, 6], 4: [8] }[interaction.type].includes(type)) throw invalid(`callback type ${type}`);
+    if (!{ 2: [4, 5, 9], 3: [4, 5, 6], 4: [8], 5: [4, 5] }[interaction.type].includes(type))
+      throw invalid(`callback type ${type}`);
+    if (type === 9) check(formBody, data);
     if (type === 8) check(choicesBody, data);
     if (type === 4) reply(interaction, data, data.flags & EPHEMERAL);
     interaction.loading = type === 5;

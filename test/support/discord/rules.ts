@@ -7,6 +7,25 @@ const text = (min, max) => z.string().refine(({ length }) => length >= min && le
 const isUnique = (values) => new Set(values).size === values.length;
 const snowflake = z.string().regex(/^\d{17,20}$/);
 
+const textInput = z.strictObject({
+  type: z.literal(4),
+  custom_id: text(1, 100),
+  style: z.literal([1, 2]),
+  max_length: z.int().min(1).max(4000).optional(),
+  required: z.boolean().optional(),
+  value: text(1, 4000).optional(),
+  placeholder: text(1, 100).optional(),
+});
+
+export const formBody = z.object({
+  custom_id: text(1, 100),
+  title: text(1, 45),
+  components: z
+    .array(z.object({ type: z.literal(18), label: text(1, 45), component: textInput }))
+    .min(1)
+    .max(5),
+});
+
 const button = z.object({
   type: z.literal(2),
   style: z.int().min(1).max(4),

@@ -7,6 +7,7 @@ export const GUILD = '900000000000000001';
 export const APPLICATION = '900000000000000002';
 export const BOT = '900000000000000003';
 export const BOT_ROLE = '900000000000000004';
+export const MONITOR = '900000000000000006';
 export const GROUP = '900000000000000005';
 export const FORUM = '700000000000000005';
 export const FORUM_TAG = '700000000000000006';
@@ -45,7 +46,7 @@ export const invalid = (detail: string) => new ApiError(400, 50035, `Invalid For
 
 export const userOf = (id: string) => ({
   id,
-  username: Object.entries(USERS).find(([, each]) => each === id)?.[0] ?? 'Errand',
+  username: Object.entries(USERS).find(([, each]) => each === id)?.[0] ?? (id === MONITOR ? 'Monitor' : 'Errand'),
   global_name: null,
   ...(!Object.values(USERS).includes(id) && { bot: true }),
 });
@@ -178,7 +179,9 @@ export function payloadOf(message) {
     flags: message.flags,
     components: message.components,
     mentions: [...new Set([...mentioned, ...(message.repliesTo ? [message.repliesTo] : [])])].map(userOf),
-    attachments: message.files.map(({ name }) => ({ filename: name })),
+    message_reference: message.reference && { message_id: message.reference },
+    embeds: message.embeds ?? [],
+    attachments: message.shared?.() ?? message.files.map(({ name }) => ({ filename: name })),
   };
 }
 

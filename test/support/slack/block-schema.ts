@@ -45,13 +45,12 @@ const button = kind('button', {
 const distinct = (buttons) => new Set(buttons.map(({ action_id }) => action_id)).size === buttons.length;
 
 const block = (type, shape) => kind(type, { block_id: string(255).optional(), ...shape });
-export const Blocks = z
-  .array(
-    oneOf(
-      block('rich_text', { elements: some(richText) }),
-      block('section', { text: textObject }),
-      block('context', { elements: some(textObject, 10) }),
-      block('actions', { elements: some(button, 25).refine(distinct, 'action_id is used twice') }),
-    ),
-  )
-  .max(50);
+export const Blocks = z.array(
+  oneOf(
+    block('rich_text', { elements: some(richText) }),
+    block('divider', {}),
+    block('section', { text: textObject }),
+    block('context', { elements: some(textObject, 10) }),
+    block('actions', { elements: some(button, 25).refine(distinct, 'action_id is used twice') }),
+  ),
+);

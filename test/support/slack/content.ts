@@ -17,12 +17,13 @@ const MARKS = { code: '`', bold: '*', italic: '_', strike: '~' };
 const unescaped = (text) => text.replaceAll('&lt;', '<').replaceAll('&gt;', '>').replaceAll('&amp;', '&');
 
 /** Checks the `text` and `blocks` of a call, and reads them. */
-export function readContent(args, { editing = false } = {}): Content {
+export function readContent(args, { editing = false, view = false } = {}): Content {
   const blocks = (typeof args.blocks === 'string' ? JSON.parse(args.blocks) : args.blocks) ?? [];
   const text = args.text ?? '';
   const problem = Blocks.safeParse(blocks).error?.issues[0];
   if (problem) throw new Refused('invalid_blocks', `${problem.path.join('/')}: ${problem.message}`);
-  if (JSON.stringify(blocks).length > MAX_BLOCKS_LENGTH) throw new Refused('msg_blocks_too_long', 'blocks');
+  if (blocks.length > (view ? 100 : 50)) throw new Refused('invalid_blocks', 'too many');
+  if (!view && JSON.stringify(blocks).length > MAX_BLOCKS_LENGTH) throw new Refused('msg_blocks_too_long', 'blocks');
   if (blocks.length === 0 && text === '') throw new Refused('no_text', 'nothing to show');
   if (editing ? Buffer.byteLength(text) > 4_000 : text.length > 40_000) throw new Refused('msg_too_long', 'text');
 
@@ -36,6 +37,7 @@ export function readContent(args, { editing = false } = {}): Content {
 
 function readBlock(block, index, content: Content): string[] {
   const readText = ({ type, text, verbatim }) => (type === 'mrkdwn' ? readMrkdwn(text, verbatim, content) : text);
+  if (block.type === 'divider') return ['---'];
   if (block.type === 'section') return [readText(block.text)];
   if (block.type === 'context') return [block.elements.map(readText).join(' ')];
   if (block.type === 'rich_text') return block.elements.map((part) => readPart(part, content));

@@ -1,5 +1,6 @@
 import { randomUUID } from 'node:crypto';
-import type { Seen, Sent } from '../fake-chat.js';
+import type { Seen, Sent, SharedFile } from '../fake-chat.js';
+import type { FileHost } from '../file-host.js';
 import { type Content, readContent } from './content.js';
 import type { SocketMode } from './socket-mode.js';
 import { BOT, dmChannel, type Stored, snapshot, type Workspace } from './workspace.js';
@@ -8,7 +9,7 @@ const RESPONSE_USES = 5;
 const RESPONSE_LIFE_MS = 30 * 60_000;
 
 /** What people do and see. */
-export function createPeople(workspace: Workspace, sockets: SocketMode, origin: string) {
+export function createPeople(workspace: Workspace, sockets: SocketMode, origin: string, host: FileHost) {
   const onScreen = new WeakMap<Seen, { message: Stored; content: Content | undefined }>();
   const responses = new Map<string, { user: string; channel: string; clicked?: Stored; uses: number; at: number }>();
   const acknowledged = new Set<string>();
@@ -42,6 +43,18 @@ export function createPeople(workspace: Workspace, sockets: SocketMode, origin: 
     return sentOf(message);
   }
 
+  function sayWith(extra: object, user, channel, text, thread?: string): Sent {
+    const message = Object.assign(write(user, channel, encode(text), thread), { extra });
+    deliver(message);
+    return sentOf(message);
+  }
+
+  function describeFile(id: string) {
+    const { name, content, size = Buffer.byteLength(content ?? '') } = host.files.get(id) ?? {};
+    if (!name) throw new Refused('file_deleted');
+    return { id, name, title: name, size, url_private_download: `${origin}/files/${id}` };
+  }
+
   function invitation(user, channel, clicked?: Stored) {
     const id = randomUUID();
     responses.set(id, { user, channel, clicked, uses: 0, at: Date.now() });
@@ -58,6 +71,30 @@ export function createPeople(workspace: Workspace, sockets: SocketMode, origin: 
     say: (user, channel, text, thread?: string) => sayRaw(user, channel, encode(text), thread),
     mention: (user, channel, text, thread?: string) => sayRaw(user, channel, encode(`<@${BOT.user}> ${text}`), thread),
     dm: (user, text, thread?: string) => sayRaw(user, dmChannel(user), encode(text), thread),
+    /** `change` alters how the message describes each file. */
+    share(user, channel, text, shared: SharedFile[], thread?: string, change = (file) => file) {
+      const files = shared.map((file) => change(describeFile(host.add(file).id)));
+      return sayWith({ subtype: 'file_share', files }, user, channel, text, thread);
+    },
+    alert(channel, title, details, thread?: string) {
+      const bot = { subtype: 'bot_message', bot_id: 'B0MONITOR', username: 'Monitor' };
+      const blocks = [{ type: 'header', text: { type: 'plain_text', text: title } }];
+      const attachments = [{ fields: [{ title: 'Details', value: encode(details) }] }];
+      return sayWith({ ...bot, blocks, attachments }, undefined, channel, '', thread);
+    },
+    openHome: (user, tab = 'home') => sockets.publish({ type: 'app_home_opened', user, channel: dmChannel(user), tab }),
+    /** Every version of someone's Home tab, the present one last. */
+    homes: (user) => workspace.homes.get(user) ?? [],
+    /** Presses one of the `buttons` of a version of the Home tab. */
+    pressAtHome: (user, button) =>
+      sockets.request('interactive', {
+        type: 'block_actions',
+        trigger_id: randomUUID(),
+        user: { id: user },
+        container: { type: 'view', view_id: 'V0HOME' },
+        view: { id: 'V0HOME', type: 'home' },
+        actions: [button],
+      }),
     /** `text` is as on the wire. */
     sayRaw,
     /** A mention, made at `when`, whose events the bot never gets unless they are redelivered. */
@@ -118,5 +155,5 @@ export function createPeople(workspace: Workspace, sockets: SocketMode, origin: 
     return 200;
   }
 
-  return { actions, respond };
+  return { actions, respond, describeFile };
 }

@@ -51,6 +51,10 @@ export function createSocketMode(speed: number) {
 
   return {
     drop,
+    /** As if every retry had been spent. */
+    forget() {
+      for (const timer of timers) clearTimeout(timer);
+    },
     count: () => open().length,
     connected: () => new Promise<void>((resolve) => (open().length > 0 ? resolve() : waiting.push(resolve))),
     sendFrame: (frame: string) => open().at(-1)?.send(frame),

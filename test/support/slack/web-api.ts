@@ -14,7 +14,12 @@ function page(name, all, { cursor, limit = 100 }) {
 }
 
 /** `methods` gives each method's scope and what it does. Arguments are strings, as they come in a form. */
-export function createWebApi(workspace: Workspace, sockets: SocketMode, origin: string) {
+export function createWebApi(
+  workspace: Workspace,
+  sockets: SocketMode,
+  origin: string,
+  describeFile: (id: string) => object,
+) {
   const uploads = new Map<string, { name: string; length: number; content?: Buffer }>();
 
   /** The bot hears of its own posts and edits. */
@@ -29,7 +34,9 @@ export function createWebApi(workspace: Workspace, sockets: SocketMode, origin: 
   }
 
   function messagePage(messages: Stored[], args, first: Stored[] = []) {
-    const all = messages.filter(({ ts }) => Number(ts) > Number(args.oldest ?? 0));
+    const all = messages.filter(
+      ({ ts }) => Number(ts) > Number(args.oldest ?? 0) && !(args.latest && ts >= args.latest),
+    );
     const result = page('messages', all, args);
     const onWire = (message) => ({
       ...workspace.onWire(message),
@@ -125,6 +132,15 @@ export function createWebApi(workspace: Workspace, sockets: SocketMode, origin: 
         return { users: [USERS.carol] };
       },
     ],
+    'views.publish': [
+      null,
+      ({ user_id: user, view }) => {
+        const { type, blocks } = JSON.parse(view);
+        if (type !== 'home' || !workspace.names.has(user)) throw new Refused('invalid_arguments', 'not a Home tab');
+        workspace.homes.set(user, [...(workspace.homes.get(user) ?? []), readContent({ blocks }, { view: true })]);
+      },
+    ],
+    'files.info': ['files:read', ({ file }) => ({ file: describeFile(file) })],
     'files.getUploadURLExternal': [
       'files:write',
       ({ filename, length }) => {

@@ -42,6 +42,8 @@ export interface Stored {
   contents: Content[];
   files: Seen['files'];
   metadata?: unknown;
+  /** More fields, as on the wire. */
+  extra?: object;
   /** The one person who sees an ephemeral message. */
   onlyFor?: string;
 }
@@ -80,6 +82,8 @@ export function createWorkspace() {
     channels,
     messages,
     ephemerals,
+    /** Every version of each person's Home tab. */
+    homes: new Map<string, Content[]>(),
     names: new Map(Object.entries(USERS).map(([name, id]) => [id, name])),
     at,
     replies,
@@ -105,7 +109,7 @@ export function createWorkspace() {
       return message;
     },
     /** A message as history and events give it. */
-    onWire({ channel, ts, thread, user, text, contents, files }: Stored) {
+    onWire({ channel, ts, thread, user, text, contents, files, extra }: Stored) {
       const threadTs = thread ?? (replies(channel, ts).length > 0 ? ts : undefined);
       return {
         type: 'message',
@@ -115,6 +119,7 @@ export function createWorkspace() {
         text,
         ...(user === BOT.user && { bot_id: BOT.id, blocks: contents.at(-1)?.blocks }),
         ...(files.length > 0 && { files: files.map(({ name }) => ({ name, title: name })) }),
+        ...extra,
       };
     },
   };
