@@ -75,7 +75,14 @@ export function createLookUps(api: Api, directory: Directory, log: Logger): Pick
         rolesHeld(user, groups),
       ]);
       const parent = (place && isPrivateThread(place) && place.parent_id) || undefined;
-      return { name: person && (person.global_name ?? person.username), zone: null, groups: held, inPrivate, parent };
+      return {
+        name: person && (person.global_name ?? person.username),
+        zone: null,
+        groups: held,
+        inPrivate,
+        direct: place !== null && !place.guild_id,
+        parent,
+      };
     },
   };
 }

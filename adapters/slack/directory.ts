@@ -122,7 +122,12 @@ export function createDirectory(api: Api, log: Logger): Directory {
         isPrivate(channel),
         Promise.all(asked.map(membersOf)),
       ]);
-      return { ...who, inPrivate, groups: asked.filter((_, index) => lists[index]?.includes(user)) };
+      return {
+        ...who,
+        inPrivate,
+        direct: channel.startsWith('D'),
+        groups: asked.filter((_, index) => lists[index]?.includes(user)),
+      };
     },
     resolve: (channel) => resolved.get(channel, () => idOf(channel)),
     nameOf,

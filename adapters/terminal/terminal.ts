@@ -122,7 +122,7 @@ export class Terminal implements ChatPlatform {
   }
 
   async describe(user: string): Promise<Sender> {
-    return { name: user, zone: null, groups: [], inPrivate: true };
+    return { name: user, zone: null, groups: [], inPrivate: true, direct: true };
   }
 
   #submit(host: ChatHost, typed: string): void {

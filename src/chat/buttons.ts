@@ -1,8 +1,11 @@
+import { SECOND } from '../clock.js';
 import type { Core } from '../core.js';
 import { Refusal } from '../errors.js';
 import { continueWithFallback } from '../executor/fallback.js';
 import { type Control, cancelJob, confirmJob, resumeJob, retryJob, runAnyway } from '../jobs/controls.js';
-import { alreadySucceeded, openPullRequest } from '../jobs/successors.js';
+import { iso } from '../jobs/job.js';
+import type { JobRecord } from '../jobs/record.js';
+import { AFTER_FORK, alreadySucceeded, openPullRequest } from '../jobs/successors.js';
 import { answerQuestion } from '../questions/decide.js';
 import { startElsewhere } from '../workers/fresh-start.js';
 import type { Caller, Reply } from './command.js';
@@ -13,6 +16,8 @@ import { receipt } from './views/receipt.js';
 /** Gets the parts of the action that follow its verb. */
 export type ButtonHandler = (core: Core, parts: string[], caller: Caller) => Reply;
 
+const DOUBLE_CLICK_MS = 10 * SECOND;
+
 const BUTTONS = new Map<string, ButtonHandler>(
   Object.entries({
     cancel: onJob(cancelJob),
@@ -22,7 +27,7 @@ const BUTTONS = new Map<string, ButtonHandler>(
     anyway: onJob(once(runAnyway)),
     fallback: onJob(continueWithFallback),
     elsewhere: onJob(startElsewhere),
-    fork: onJob((core, job, { actor }) => forkIntoThread(core, job, {}, actor)),
+    fork: (core, parts, caller) => onJob((_, job) => forkOnce(core, job, caller))(core, parts, caller),
     pr: onJob(openPullRequest),
     answer: (core, [id = '', reply = ''], { actor }) => receipt(answerQuestion(core, id, reply, actor)),
     ...SCHEDULE_BUTTONS,
@@ -54,4 +59,14 @@ function once(control: Control): Control {
     if (job.state.successor) throw alreadySucceeded(job);
     return control(core, job, by);
   };
+}
+
+/** A job can be forked many times, but two clicks this close together are one. */
+function forkOnce(core: Core, job: JobRecord, caller: Caller): JobRecord {
+  const since = iso(core.clock.now() - DOUBLE_CLICK_MS);
+  const twin = core.store.jobs
+    .list({ trigger_type: 'fork', since, limit: 20 })
+    .find(({ forked_from, prompt }) => forked_from === job.id && prompt === AFTER_FORK);
+  if (twin) throw new Refusal('conflict', `${job.id} has just been forked, as ${twin.id}.`);
+  return forkIntoThread(core, job, {}, caller);
 }

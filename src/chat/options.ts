@@ -48,33 +48,58 @@ const TRAILING = new RegExp(`\\s${OPTION}$`, 'i');
 // Only this much of the end is searched, which keeps a long prompt cheap.
 const LONGEST_OPTION = 500;
 
-/** Takes the options off both ends of a request. What is between them stays as it was typed. */
-export function takeOptions(request: string): { options: JobOptions; text: string } {
-  let options: JobOptions = {};
-  let text = request.trim();
-  for (;;) {
-    const match = LEADING.exec(text);
-    const option = match && readOption(match);
-    if (!option) break;
-    options = { ...options, ...option };
-    text = text.slice(match[0].length);
-  }
-  for (;;) {
-    const match = TRAILING.exec(text.slice(-LONGEST_OPTION));
-    const option = match && readOption(match);
-    if (!option) break;
-    options = { ...options, ...option };
-    text = text.slice(0, -match[0].length).trimEnd();
-  }
-  return { options, text };
+export interface Taken {
+  options: JobOptions;
+  text: string;
+  /** What is wrong with the first option that could not be read. That one is still in `text`. */
+  problem: string | null;
 }
 
-function readOption([, flag, key, quoted = '']: RegExpExecArray): JobOptions | null {
+/** Takes the options off both ends of a request. What is between them stays as it was typed. */
+export function takeOptions(request: string, isReview = false): Taken {
+  const taken: Taken = { options: {}, text: request.trim(), problem: null };
+  const faulty = { before: '', after: '' };
+  const take = (match: RegExpExecArray, end: keyof typeof faulty): boolean => {
+    try {
+      const option = readOption(match, isReview, end === 'before');
+      Object.assign(taken.options, option);
+      return option !== null;
+    } catch (error) {
+      if (!(error instanceof Refusal)) throw error;
+      taken.problem ??= error.message;
+      faulty[end] = end === 'before' ? faulty.before + match[0] : match[0] + faulty.after;
+      return true;
+    }
+  };
+  for (;;) {
+    const match = LEADING.exec(taken.text);
+    if (!match || !take(match, 'before')) break;
+    taken.text = taken.text.slice(match[0].length);
+  }
+  for (;;) {
+    const match = TRAILING.exec(taken.text.slice(-LONGEST_OPTION));
+    if (!match || !take(match, 'after')) break;
+    taken.text = taken.text.slice(0, -match[0].length).trimEnd();
+  }
+  return { ...taken, text: faulty.before + taken.text + faulty.after };
+}
+
+function readOption(
+  [, flag, key, quoted = '']: RegExpExecArray,
+  isReview: boolean,
+  isFirst: boolean,
+): JobOptions | null {
   const name = (flag ?? key ?? '').toLowerCase().replaceAll('-', '_');
   const value = /^["“'‘].*["”'’]$/.test(quoted) ? quoted.slice(1, -1) : quoted;
   const option = OPTIONS.get(name);
-  if (option) return option.read(value);
-  const meant = name.length > 4 ? closest(name, OPTIONS.keys()) : null;
+  if (option && (isReview || !option.forReview)) return option.read(value);
+  // At the end of another prompt it is text: "call the linter with fix=false".
+  if (option && isFirst)
+    throw new Refusal(
+      'invalid',
+      `The option ${name} is for a review. Write it after that word: review ${name}=${quoted} …`,
+    );
+  const meant = !option && name.length > 4 ? closest(name, OPTIONS.keys()) : null;
   if (meant) throw new Refusal('invalid', `There is no option "${name}". Did you mean ${meant}=${quoted}?`);
   return null;
 }

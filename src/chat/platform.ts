@@ -169,6 +169,8 @@ export interface Sender {
   groups: string[];
   /** The channel is a direct message or is not open to everyone. */
   inPrivate: boolean;
+  /** Nobody else is there. */
+  direct: boolean;
   /** Where the place is a private thread that counts as a channel of its own, the channel that it is in. */
   parent?: string;
 }

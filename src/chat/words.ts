@@ -2,13 +2,19 @@ import { isJobReference } from '../jobs/ids.js';
 
 /** Words that people add to a command without making it a sentence: `cancel it`, `status please`. */
 const FILLER = new Set(
-  'a again all everything id it job jobs just last latest me mine my now one please pls thanks that the them these this those'.split(
+  'a again all everything id it job jobs just last latest me mine my now one please pls review run task thanks that the them these this those'.split(
     ' ',
   ),
 );
 
 // No command takes more, so a long prompt is not split up just to learn that it is one.
 const LONGEST_COMMAND = 2_000;
+
+/** The first word in lower case, if it could be a command's name, and what follows it. */
+export function splitFirstWord(text: string): { word: string; rest: string } {
+  const [head, word = ''] = /^([a-z][a-z\d-]*)(?:\s+|[.!?]*$)/i.exec(text) ?? [''];
+  return { word: word.toLowerCase(), rest: text.slice(head.length) };
+}
 
 /** The words of a command's arguments, without closing punctuation or backticks; null for a long text. */
 export function wordsOf(text: string): string[] | null {

@@ -1,10 +1,13 @@
 import { randomBytes } from 'node:crypto';
+import { existsSync } from 'node:fs';
+import { join } from 'node:path';
 import { SECOND } from '../clock.js';
 import type { Core } from '../core.js';
 import { allowanceOf, refusalByBudget } from '../costs/budgets.js';
 import { changeJob } from '../jobs/lifecycle.js';
 import { promptOf } from '../jobs/prompt.js';
 import type { JobRecord } from '../jobs/record.js';
+import { jobFiles } from '../store/job-files.js';
 import type { RemoteRow } from '../store/remote-attempts.js';
 import { accountOn, type Machine } from '../workers/machines.js';
 import { orderOf } from '../workers/orders.js';
@@ -110,7 +113,10 @@ function workOf(core: Core, job: JobRecord): Attempt['work'] {
     agent: job.agent,
     prompt: promptOf(core, job),
     isWorkflow: job.type === 'workflow' && !continuing,
-    attachments,
+    // Those of an earlier turn go when that job is deleted.
+    attachments: attachments.filter(
+      ({ jobId, name }) => jobId === job.id || existsSync(join(jobFiles(core.config.home, jobId).incoming, name)),
+    ),
     model,
     permissions,
     session: id === null ? null : { id, meter: core.store.attempts.meter(id), fork: job.session_id === null },

@@ -15,7 +15,10 @@ export function fallbackFor(config: Config, job: JobRecord): Agent | null {
   const fallback = config.agents[config.agents[job.agent ?? '']?.fallback ?? ''];
   // A workflow is one CLI's own slash command.
   const fits = fallback && (job.type !== 'workflow' || fallback.driver === config.agents[job.agent ?? '']?.driver);
-  const usable = fits && job.status === 'rate_limited' && !job.state.formerAgents.includes(fallback.name);
+  // A review wants the opinion of each agent that it names.
+  const isNamedReviewer = job.type === 'review' && job.request.memberOf !== null;
+  const usable =
+    fits && !isNamedReviewer && job.status === 'rate_limited' && !job.state.formerAgents.includes(fallback.name);
   return usable && (config.redisUrl !== null || isInstalled(config, fallback)) ? fallback : null;
 }
 

@@ -210,8 +210,9 @@ export class Recorder {
 
   /** The follow-ups go first, since the change may have consequences for them. */
   #changeWithSession(session_id: string | null, change: JobChange): void {
-    const { id } = this.begun.job;
-    handDown(this.core, id, (heir) => (heir.session_id === session_id ? null : { session_id }));
+    const { id, agent } = this.begun.job;
+    // One that a fallback has taken over has no use for this agent's session.
+    handDown(this.core, id, (heir) => (heir.session_id === session_id || heir.agent !== agent ? null : { session_id }));
     changeJob(this.core, id, { ...change, session_id });
   }
 

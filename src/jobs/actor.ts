@@ -24,3 +24,12 @@ export function requireControl(config: Config, actor: Actor, job: JobRecord, ver
   if (mayControl(config, actor, job.user)) return;
   throw new Refusal('forbidden', `Only whoever asked for ${job.id}, or an admin, may ${verb} it. Ask one of them.`);
 }
+
+/** The project's approvers; by default the admins, or the job's owner where there are none. */
+export function mayApprove(config: Config, actor: Actor, job: Pick<JobRecord, 'project' | 'user'>): boolean {
+  const approvers = config.projects[job.project]?.approvers ?? [];
+  if (actor.operator) return true;
+  if (approvers.length > 0)
+    return approvers.some((id) => id === '*' || id === actor.user || actor.groups?.includes(id));
+  return config.admins.length > 0 ? actor.admin : mayControl(config, actor, job.user);
+}

@@ -1,4 +1,5 @@
 import type { Core } from '../core.js';
+import { findingsOf } from '../reviews/report.js';
 import { clip, clipStart } from '../text.js';
 import type { JobRecord } from './record.js';
 
@@ -20,26 +21,39 @@ export function promptOf(core: Core, job: JobRecord): string {
     request.template === '{prompt}' && request.routine === null
       ? words
       : request.template.split('{prompt}').join(words).trimEnd();
-  return [request.context, state.recap ?? reviewBefore(core, job), task].filter((part) => part !== null).join('\n\n');
+  return paragraphs(backgroundOf(core, job), task) ?? '';
 }
 
+/** What the agent is told before the request. */
+export function backgroundOf(core: Core, job: JobRecord): string | null {
+  // A job that changed hands before it began may have waited for an earlier turn, which has ended since.
+  const recap =
+    job.state.recap !== null && job.attempts <= 1 && job.status === 'running' ? recapOf(core, job) : job.state.recap;
+  return paragraphs(job.request.context, recap ?? reviewBefore(core, job));
+}
+
+const paragraphs = (...texts: (string | null)[]): string | null =>
+  texts.filter((text) => text !== null).join('\n\n') || null;
+
 /** Reviewers have sessions of their own, so the next request in the thread is given what they found. */
-function reviewBefore({ store }: Core, job: JobRecord): string | null {
+function reviewBefore(core: Core, job: JobRecord): string | null {
+  const { store } = core;
   const review =
     job.parent_id === null || job.request.memberOf !== null || job.type === 'review'
       ? null
       : store.jobs.reviewBefore(job);
   if (!review || (review.session_id !== null && review.session_id === job.session_id)) return null;
   const reviews = review.request.panel ? review.state.members.flatMap((id) => store.jobs.find(id) ?? []) : [review];
-  const findings = reviews.flatMap(({ agent, summary }) => (summary ? `From ${agent}:\n${summary}` : []));
+  const findings = reviews.filter(({ summary }) => summary).map((each) => findingsOf(core, each));
   return `This request follows a review of: ${review.prompt}\n\n${findings.join('\n\n')}\n\nThe request:`;
 }
 
 /** What another agent needs in order to take a job over: the conversation before it, and how far it has come. */
 export function recapOf({ store, logs }: Core, job: JobRecord): string | null {
   const turns: string[] = [];
-  for (let later = job; later.request.session !== 'new' && turns.length < EARLIER_TURNS; ) {
-    const earlier = later.parent_id === null ? null : store.jobs.find(later.parent_id);
+  for (let later = job; turns.length < EARLIER_TURNS; ) {
+    const before = later.forked_from ?? (later.request.session === 'new' ? null : later.parent_id);
+    const earlier = before === null ? null : store.jobs.find(before);
     if (!earlier) break;
     turns.unshift(`Request: ${clip(earlier.prompt, 2_000)}\nAnswer: ${clip(earlier.summary ?? '(none)', 3_000)}`);
     later = earlier;

@@ -46,6 +46,8 @@ export interface JobRequest {
   panel: { agents: string[]; fixer: string | null } | null;
   /** The review that started this job. */
   memberOf: string | null;
+  /** Whoever asked could approve its tool calls themselves. */
+  ownerApproves: boolean;
   /** An admin chose Run anyway, so no budget applies. */
   overBudget: boolean;
   prefixHash: string | null;
@@ -72,6 +74,7 @@ export const PLAIN_REQUEST: JobRequest = {
   pullRequest: null,
   panel: null,
   memberOf: null,
+  ownerApproves: false,
   overBudget: false,
   prefixHash: null,
 };

@@ -16,7 +16,7 @@ import type { Source, Submission } from './submission.js';
 
 const MAX_WAITING = 10_000;
 const MAX_WAITING_PER_PERSON = 100;
-const CHAT_TRIGGERS: readonly TriggerType[] = ['slack', 'discord', 'chat'];
+const CHAT_TRIGGERS: readonly TriggerType[] = ['slack', 'discord', 'chat', 'fork'];
 
 /** How a job that derives from another differs from what its submission alone would make. */
 export interface Lineage extends Partial<Pick<JobRecord, 'session_id' | 'parent_id' | 'forked_from'>> {
@@ -41,7 +41,9 @@ export function submitJob(core: Core, submission: Submission, source: Source, li
   const { from, request, state, ...fields } = lineage ?? {
     state: { note: noteOnSession(resolved, submission, conversation) },
   };
-  const attachments = (submission.attachments ?? []).map(({ name }) => ({ jobId: id, name }));
+  const own = (submission.attachments ?? []).map(({ name }) => ({ jobId: id, name }));
+  const earlier = resolved.request.attachments.filter(({ name }) => !own.some((file) => file.name === name));
+  const attachments = [...earlier, ...own];
   const inherited = typeof request === 'function' ? request(shortId(id)) : request;
   return core.store.transaction(() => {
     const draft = { ...resolved, ...fields, request: { ...resolved.request, attachments, ...inherited } };
@@ -145,7 +147,11 @@ export const noSuchJob = (reference: string): Refusal =>
 
 function checkRoom(core: Core, { trigger, actor }: Source): void {
   const { jobs } = core.store;
-  if (CHAT_TRIGGERS.includes(trigger) && jobs.countWaiting(actor.user) >= MAX_WAITING_PER_PERSON) {
+  if (
+    CHAT_TRIGGERS.includes(trigger) &&
+    actor.user !== null &&
+    jobs.countWaiting(actor.user) >= MAX_WAITING_PER_PERSON
+  ) {
     throw new Refusal(
       'too_many',
       `You have reached the limit of ${MAX_WAITING_PER_PERSON} waiting jobs a person. Cancel some, or let them finish.`,

@@ -4,12 +4,13 @@ import { clip, headline } from '../text.js';
 import { requireControl } from './actor.js';
 import type { Control, Controller } from './controls.js';
 import { changeJob } from './lifecycle.js';
+import { backgroundOf } from './prompt.js';
 import { type JobRecord, PLAIN_REQUEST } from './record.js';
 import { isFinal } from './status.js';
 import type { Source, Submission } from './submission.js';
 import { acceptJob, nextJobId, submitJob } from './submit.js';
 
-const AFTER_FORK =
+export const AFTER_FORK =
   'This conversation has been forked into a new thread. Change nothing yet: say in a few lines where the work stands.';
 
 /** The thread of an earlier job, for one that derives from it. */
@@ -35,9 +36,11 @@ export function takeUpAgain(
 ): JobRecord {
   const successor = job.state.successor === null ? null : core.store.jobs.find(job.state.successor);
   if (successor && !isFinal(successor.status)) throw alreadySucceeded(job);
-  const { session, attachments, context, forkOfSession, prefixHash, pullRequest } = job.request;
+  const { session, attachments, forkOfSession, prefixHash, pullRequest } = job.request;
   const sessionId = how.carryOn || session !== 'new' ? job.session_id : null;
-  const { promptKept, progressed, recap } = job.state;
+  // After a later turn, "carry on" would mean that turn's request, so this one is sent again.
+  const isLastTurn = sessionId !== null && core.store.jobs.list({ session_id: sessionId, limit: 1 })[0]?.id === job.id;
+  const carried = { promptKept: job.state.promptKept && isLastTurn, progressed: job.state.progressed };
   return core.store.transaction(() => {
     const next = pullRequest
       ? openPullRequest(core, job, by)
@@ -50,9 +53,11 @@ export function takeUpAgain(
             session: sessionId === null || session === 'new' ? 'new' : 'given',
             forkOfSession: job.state.sessionLost ? null : forkOfSession,
             overBudget: how.overBudget ?? false,
-            ...{ attachments, context, prefixHash },
+            attachments,
+            prefixHash,
+            context: backgroundOf(core, job),
           },
-          state: how.carryOn ? { promptKept, progressed, recap } : {},
+          state: how.carryOn ? carried : {},
         });
     changeJob(core, job.id, { state: { successor: next.id } });
     return next;

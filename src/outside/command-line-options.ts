@@ -64,5 +64,7 @@ function pairOf(word: string): [name?: string, value?: string] {
 
 function optionOf(name: string, value: string): JobOptions {
   if (value.trim() === '' || value.includes('\n')) throw new Refusal('invalid', `${name} needs a value, on one line.`);
-  return takeOptions(`${name}=${quoted(value)}`).options;
+  const { options, problem } = takeOptions(`${name}=${quoted(value)}`, true);
+  if (problem) throw new Refusal('invalid', problem);
+  return options;
 }

@@ -109,7 +109,7 @@ function readFork([reference = '', ...words]: string[], exact: string, { options
   const submission = { ...options, ...(prompt && { work: { prompt } }) };
   return {
     kind: 'action',
-    run: (core, caller) => receipt(forkIntoThread(core, visibleJob(core, caller, reference), submission, caller.actor)),
+    run: (core, caller) => receipt(forkIntoThread(core, visibleJob(core, caller, reference), submission, caller)),
   };
 }
 

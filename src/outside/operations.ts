@@ -49,7 +49,10 @@ export function controlJob(core: Core, reference: string, control: Control, trig
 export function forkFromOutside(core: Core, reference: string, request: ForkRequest): Job {
   const { prompt } = request;
   const submission = { ...optionsOf(request), ...(prompt !== undefined && { work: { prompt } }) };
-  return publicJob(forkIntoThread(core, findJob(core, reference), submission, OPERATOR), core.mask);
+  return publicJob(
+    forkIntoThread(core, findJob(core, reference), submission, outsideCaller(core, 'manual')),
+    core.mask,
+  );
 }
 
 export function amendFromOutside(core: Core, reference: string, { task_id, scheduled_at }: Amendment): Job {

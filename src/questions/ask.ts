@@ -1,8 +1,9 @@
 import { randomBytes } from 'node:crypto';
 import type { Core, QuestionChanged } from '../core.js';
 import type { Answer, Question } from '../executor/attempt.js';
+import { changeJob } from '../jobs/lifecycle.js';
 import type { Asked, Decision } from '../store/questions.js';
-import { announce, updateQuestion } from './decide.js';
+import { announce, approversOf, updateQuestion } from './decide.js';
 
 const REFUSALS: Partial<Record<Decision, string>> = {
   denied:
@@ -14,13 +15,24 @@ const REFUSALS: Partial<Record<Decision, string>> = {
 /** Puts an agent's question to people, and waits for the decision. Silence is a refusal. */
 export async function askPeople(core: Core, jobId: string, question: Question, signal: AbortSignal): Promise<Answer> {
   const { store, clock, config, logs } = core;
-  const { thread_id, project } = store.jobs.require(jobId);
+  const job = store.jobs.require(jobId);
+  const { thread_id, project } = job;
   if (question.kind === 'approval' && thread_id !== null && store.questions.allows(thread_id, project, question.rule)) {
     logs.append(jobId, {
       type: 'system',
       text: `Already allowed for this thread: ${question.tool}: ${question.detail}`,
     });
     return { granted: true, chosen: [] };
+  }
+  const unseen =
+    thread_id !== null && !job.request.ownerApproves && store.threads.isDirect(store.threads.require(thread_id));
+  if (question.kind === 'approval' && unseen) {
+    const note = `Only ${approversOf(config, job)} may allow more, and none can see a direct message. Ask in a channel.`;
+    changeJob(core, jobId, { state: { note } });
+    return {
+      granted: false,
+      reason: 'Nobody here may approve this. Carry on without it, and say what was left undone.',
+    };
   }
   const id = randomBytes(9).toString('hex');
   const asked: Asked = {

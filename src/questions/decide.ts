@@ -1,7 +1,7 @@
 import type { Config } from '../config/config.js';
 import type { Core } from '../core.js';
 import { Refusal } from '../errors.js';
-import { type Actor, mayControl } from '../jobs/actor.js';
+import { type Actor, mayApprove, mayControl } from '../jobs/actor.js';
 import { changeJob } from '../jobs/lifecycle.js';
 import type { JobRecord } from '../jobs/record.js';
 import type { Asked, Decision } from '../store/questions.js';
@@ -25,14 +25,6 @@ const APPROVALS = new Map<string, Decision>([
 export function approversOf(config: Config, job: JobRecord): string {
   if (config.projects[job.project]?.approvers.length) return `an approver of ${job.project}`;
   return config.admins.length > 0 ? 'an admin' : 'whoever asked';
-}
-
-function mayApprove(config: Config, actor: Actor, job: JobRecord): boolean {
-  const approvers = config.projects[job.project]?.approvers ?? [];
-  if (actor.operator) return true;
-  if (approvers.length > 0)
-    return approvers.some((id) => id === '*' || id === actor.user || actor.groups?.includes(id));
-  return config.admins.length > 0 ? actor.admin : mayControl(config, actor, job.user);
 }
 
 /** `reply` is `allow`, `thread` or `deny` for an approval; for a choice, the number of an option or `done`. */

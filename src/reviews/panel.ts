@@ -7,7 +7,7 @@ import { isFinal } from '../jobs/status.js';
 import type { Submission } from '../jobs/submission.js';
 import { submitJob } from '../jobs/submit.js';
 import { sourceBeside } from '../jobs/successors.js';
-import { reportOf } from './report.js';
+import { findingsOf, reportOf } from './report.js';
 import { verdictOf } from './verdict.js';
 
 export const MOST_ROUNDS = 3;
@@ -34,8 +34,8 @@ function reviewsFor({ prompt, request }: JobRecord): Submission[] {
   return (request.panel?.agents ?? []).map((agent) => ({ work: { prompt, type: 'review' }, agent, model }));
 }
 
-function fixFor(panel: JobRecord, objections: JobRecord[], agent: string): Submission {
-  const findings = objections.map((review) => `## From ${review.agent}\n\n${review.summary}`);
+function fixFor(core: Core, panel: JobRecord, objections: JobRecord[], agent: string): Submission {
+  const findings = objections.map((review) => findingsOf(core, review));
   const prompt = [
     `Fix what the reviewers found in: ${panel.prompt}`,
     'Deal with each finding below. Where one is mistaken, leave the code alone and say why. The same reviewers will look again.',
@@ -45,7 +45,7 @@ function fixFor(panel: JobRecord, objections: JobRecord[], agent: string): Submi
 }
 
 function startStep(core: Core, panel: JobRecord, round: number, submissions: Submission[]): void {
-  const { timeoutMs, maxTurns, budgetUsd, attachments, context, overBudget } = panel.request;
+  const { timeoutMs, maxTurns, budgetUsd, attachments, context, overBudget, ownerApproves } = panel.request;
   const source = sourceBeside(panel, { actor: { user: panel.user, admin: false }, trigger: panel.trigger_type });
   const shared = {
     session: 'new',
@@ -58,7 +58,7 @@ function startStep(core: Core, panel: JobRecord, round: number, submissions: Sub
   const lineage = {
     from: panel,
     parent_id: panel.id,
-    request: { memberOf: panel.id, attachments, context, overBudget },
+    request: { memberOf: panel.id, attachments, context, overBudget, ownerApproves },
   };
   let members: string[];
   try {
@@ -101,7 +101,7 @@ function advance(core: Core, panel: JobRecord): void {
     });
   } else if (fix) startStep(core, panel, round + 1, reviewsFor(panel));
   else if (fixer && objections.length > 0 && round < MOST_ROUNDS)
-    startStep(core, panel, round, [fixFor(panel, objections, fixer)]);
+    startStep(core, panel, round, [fixFor(core, panel, objections, fixer)]);
   else {
     const verdict = members.every((member) => verdictOf(member) === 'approved') ? 'approved' : 'not_approved';
     const answer = reportOf(panel, members, verdict);

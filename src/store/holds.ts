@@ -24,15 +24,13 @@ export class HoldTable {
   constructor(private readonly sql: Sql) {}
 
   all(): Hold[] {
-    return this.sql
-      .all<Flags<Hold, 'stated' | 'lifted'>>('SELECT * FROM holds')
-      .map((row) => ({
-        ...row,
-        account: row.account || null,
-        model: row.model || null,
-        stated: row.stated === 1,
-        lifted: row.lifted === 1,
-      }));
+    return this.sql.all<Flags<Hold, 'stated' | 'lifted'>>('SELECT * FROM holds').map((row) => ({
+      ...row,
+      account: row.account || null,
+      model: row.model || null,
+      stated: row.stated === 1,
+      lifted: row.lifted === 1,
+    }));
   }
 
   save(hold: Hold): void {

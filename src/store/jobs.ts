@@ -130,7 +130,7 @@ export class JobTable {
   latestConversation(threadId: number): JobRecord | null {
     return this.#one(
       `WHERE thread_id = ? AND type != 'command' AND status != 'scheduled' AND request ->> '$.memberOf' IS NULL
-       ORDER BY type = 'review', started_at IS NOT NULL OR completed_at IS NULL DESC, seq DESC`,
+       ORDER BY type = 'review', CASE WHEN completed_at IS NULL THEN 'z' ELSE started_at END DESC, position DESC`,
       threadId,
     );
   }

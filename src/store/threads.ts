@@ -68,6 +68,21 @@ export class ThreadTable {
       .map(decode);
   }
 
+  /** Marks the thread's channel as one where only its owner and Errand are. */
+  markDirect(id: number): void {
+    this.sql.run('UPDATE threads SET direct = 1 WHERE id = ?', id);
+  }
+
+  isDirect({ platform, channel }: Thread): boolean {
+    return (
+      this.sql.value(
+        'SELECT 1 FROM threads WHERE platform = ? AND channel = ? AND (direct OR rescue)',
+        platform,
+        channel,
+      ) !== null
+    );
+  }
+
   /** The message that was posted under a handle. */
   handled(threadId: number, handle: string): string | null {
     return this.sql.value('SELECT message_id FROM handles WHERE thread_id = ? AND handle = ?', threadId, handle);

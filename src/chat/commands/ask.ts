@@ -1,4 +1,3 @@
-import { Refusal } from '../../errors.js';
 import type { ChatCommand, ReadContext, Reading } from '../command.js';
 import { OPTION_SUMMARIES, takeOptions } from '../options.js';
 
@@ -12,21 +11,10 @@ export const ask: ChatCommand = {
 
 /** Reads a prompt that may have options of its own before it. */
 export function readPrompt(rest: string, context: ReadContext, type?: string): Reading {
-  const typed = type === undefined ? {} : { type };
-  try {
-    const { options, text } = takeOptions(rest);
-    if (text !== '')
-      return { kind: 'job', submission: { ...context.options, ...options, work: { prompt: text, ...typed } } };
-    const hint = type
-      ? `Say what the agent should do, after the word "${type}".`
-      : 'Say what the agent should do, as in "fix the flaky login test".';
-    return { kind: 'near_miss', hint, asPrompt: undefined };
-  } catch (error) {
-    if (!(error instanceof Refusal)) throw error;
-    return {
-      kind: 'near_miss',
-      hint: error.message,
-      asPrompt: { ...context.options, work: { prompt: rest, ...typed } },
-    };
-  }
+  const { options, text, problem } = takeOptions(rest, type === 'review');
+  const submission = { ...context.options, ...options, work: { prompt: text, ...(type && { type }) } };
+  if (problem) return { kind: 'near_miss', hint: problem, asPrompt: submission };
+  if (text !== '') return { kind: 'job', submission };
+  const example = type ? `after the word "${type}"` : 'as in "fix the flaky login test"';
+  return { kind: 'near_miss', hint: `Say what the agent should do, ${example}.`, asPrompt: undefined };
 }

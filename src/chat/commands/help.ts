@@ -17,7 +17,7 @@ export const help = bareCommand('help', 'Show this', (core, _caller, { commands 
           bold('Errand'),
           " runs coding agents and scripts. Say what you want done, and reply in the job's thread to carry on.",
         ),
-        ...commands.map((command) => line(code(usageOf(command)), ` ${command.summary}`)),
+        ...commands.map((command) => line(code(usageOf(command)), ` · ${command.summary}`)),
         note(
           'Options go first or last, as in ',
           code('timeout=30m'),

@@ -17,6 +17,8 @@ export const unmute = muting(
 function muting(name: 'mute' | 'unmute', summary: string, confirmation: string): ChatCommand {
   return bareCommand(name, summary, (core, { thread }) => {
     if (!thread || thread.listening_since === null) throw new Refusal('invalid', `Send "${name}" in a job's thread.`);
+    if (core.store.threads.isDirect(thread))
+      throw new Refusal('invalid', 'Only you and I are here. To be left alone, start a message with "aside".');
     core.store.threads.update(thread.id, { muted: name === 'mute' });
     return { message: say(confirmation) };
   });

@@ -58,7 +58,7 @@ export function jobCommand(
       return {
         kind: 'action',
         run(core, caller) {
-          const job = reference ? visibleJob(core, caller, reference) : jobOfThread(core, caller);
+          const job = reference ? visibleJob(core, caller, reference) : jobOfThread(core, caller, name);
           if (job) return run(core, job, caller);
           if (otherwise) return otherwise(core, caller);
           throw new Refusal('invalid', `Which job? ${usage}`);
@@ -81,13 +81,12 @@ export function visibleJob(core: Core, { audiences, thread }: Caller, reference:
 }
 
 /** The job at the front of the thread's line, or else the next scheduled, or else the latest. */
-function jobOfThread(core: Core, { thread }: Caller): JobRecord | undefined {
+function jobOfThread(core: Core, { thread }: Caller, command: string): JobRecord | undefined {
   const jobs = thread ? core.store.jobs.inThread(thread.id).filter(({ request }) => request.memberOf === null) : [];
   const unfinished = jobs.filter((job) => !isFinal(job.status));
-  return (
-    unfinished.find((job) => job.status === 'running') ??
-    unfinished.find((job) => job.status !== 'scheduled') ??
-    unfinished[0] ??
-    jobs.at(-1)
-  );
+  const inLine =
+    unfinished.find((job) => job.status === 'running') ?? unfinished.find((job) => job.status !== 'scheduled');
+  // "resume" under a job that failed must not set off a script that is scheduled for tonight.
+  const ended = ['resume', 'retry'].includes(command) ? jobs.findLast((job) => isFinal(job.status)) : undefined;
+  return inLine ?? ended ?? unfinished[0] ?? jobs.at(-1);
 }

@@ -40,7 +40,13 @@ export class ChatCaller implements Caller {
   constructor(
     private readonly route: Route,
     private readonly incoming: Incoming,
-    private readonly facts: { actor: Actor; inPrivate: boolean; project: string | null; gathered: Gathered | null },
+    private readonly facts: {
+      actor: Actor;
+      inPrivate: boolean;
+      direct: boolean;
+      project: string | null;
+      gathered: Gathered | null;
+    },
   ) {
     const { name } = route.platform;
     this.actor = facts.actor;
@@ -59,6 +65,7 @@ export class ChatCaller implements Caller {
       private: inPrivate,
       listening_since: thread.listening_since ?? this.incoming.sentAt,
     });
+    if (this.facts.direct) core.store.threads.markDirect(thread.id);
     const audience = inPrivate ? `${platform.name}:${this.incoming.place.channel}` : platform.name;
     return { trigger: this.trigger, actor: this.actor, threadId: thread.id, audience, project };
   }

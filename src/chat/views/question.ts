@@ -60,10 +60,10 @@ export function questionOf({ config, mask }: Core, asked: Asked, job: JobRecord)
     code(job.id),
     ...owner.flatMap((id) => [' · ', user(id)]),
   );
-  return { ...view, message: { blocks: [...blocks, closing], buttons: buttonsOf(asked), notify: owner } };
+  return { ...view, message: { blocks: [...blocks, closing], buttons: buttonsOf(asked, job), notify: owner } };
 }
 
-function buttonsOf({ id, question, chosen }: Asked): Button[] {
+function buttonsOf({ id, question, chosen }: Asked, job: JobRecord): Button[] {
   const button = (label: string, reply: string | number, style?: Button['style']): Button => ({
     label,
     action: `answer:${id}:${reply}`,
@@ -72,7 +72,7 @@ function buttonsOf({ id, question, chosen }: Asked): Button[] {
   if (question.kind === 'approval')
     return [
       button('Allow', 'allow', 'primary'),
-      button('Allow for this thread', 'thread'),
+      ...(job.thread_id === null ? [] : [button('Allow for this thread', 'thread')]),
       button('Deny', 'deny', 'danger'),
     ];
   const options = question.options

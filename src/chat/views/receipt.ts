@@ -8,10 +8,11 @@ export function receipt(job: JobRecord): Reply {
   return { job, message: say(`${LOOKS[job.status].icon} `, code(job.id), ...standingOf(job)) };
 }
 
-function standingOf({ status, scheduled_at, state }: JobRecord): Span[] {
+function standingOf({ status, scheduled_at, error, state }: JobRecord): Span[] {
   if (status === 'scheduled' && scheduled_at) return [' runs ', ...timeOf(scheduled_at), '.'];
   if (status === 'running' && state.cancel) return [' is being stopped.'];
   if (status === 'pending')
     return [state.unconfirmed ? ' needs a confirmation, on its card.' : ' is on its way. Its thread has the card.'];
+  if (status === 'failed') return [` was not started. ${error}`];
   return [` is ${LOOKS[status].label.toLowerCase()}.`];
 }

@@ -10,11 +10,14 @@ import {
 import { entryNamed } from '../../config/names.js';
 import { Refusal } from '../../errors.js';
 import { alternatives } from '../../spelling.js';
+import { mayApprove } from '../actor.js';
 import { type JobRecord, type JobRequest, PLAIN_REQUEST } from '../record.js';
 import type { PromptWork, Submission } from '../submission.js';
 import { usableAgent } from './agents.js';
 import { type Conversation, type Resolved, type Surroundings, workspaceSoFar } from './resolved.js';
 
+const IMAGE = /\.(png|jpe?g|gif|webp)$/i;
+const MOST_EARLIER_FILES = 10;
 const MAX_PROMPT_BYTES = 1024 * 1024;
 // A model name becomes an argument, so it must not be able to pass for a flag.
 const MODEL_NAME = /^\w[\w.:/@[\]-]{0,199}$/;
@@ -67,7 +70,11 @@ export function resolvePrompt(
       budgetUsd: options.budgetUsd ?? null,
       session: conversation?.from === 'request' ? 'given' : follows ? 'parent' : 'new',
       workspace: workspaceSoFar(project, surroundings) ?? ownWorkspace,
+      // An attempt's copies go when it ends, so a later turn is handed the files again. Images are in the session.
+      attachments:
+        continued?.request.attachments.filter(({ name }) => !IMAGE.test(name)).slice(-MOST_EARLIER_FILES) ?? [],
       report: type.report,
+      ownerApproves: mayApprove(config, surroundings.actor, { project: project.name, user: surroundings.actor.user }),
       context: options.context ?? null,
       prefixHash: options.prefixHash ?? null,
     },
