@@ -12,6 +12,7 @@ import { startRetention } from './jobs/retention.js';
 import { withdrawQuestionsOfEndedAttempts } from './questions/decide.js';
 import { runPanels } from './reviews/panel.js';
 import { startScheduler } from './schedules/scheduler.js';
+import { startOutgoingHooks } from './webhooks/outgoing.js';
 import type { LinkToWorkers } from './workers/links.js';
 
 export interface Bot {
@@ -40,12 +41,12 @@ export function startBot(config: Config, parts: Parts): Bot {
   const core = openCore(config, clock, log);
   const names = platforms.map(({ name }) => name);
   postChanges(core, names);
+  const hooks = startOutgoingHooks(core);
   withdrawQuestionsOfEndedAttempts(core);
   fallBackAutomatically(core);
   runPanels(core);
   const executor = new Executor(core, workers);
   const links = platforms.map((platform) => new ChatLink(core, platform));
-  core.store.outbox.onWork = (name) => links.find((link) => link.platform.name === name)?.sendQueued();
   const timers = [startRetention(core), startCostNotices(core, names), startScheduler(core, links)];
 
   const stop = async (): Promise<void> => {
@@ -53,7 +54,7 @@ export function startBot(config: Config, parts: Parts): Bot {
     for (const stopTimer of timers) stopTimer();
     await Promise.all([...links.map((link) => link.stopListening()), executor.stop()]);
     const deadline = Math.max(began + FLUSH_AT_MOST_MS, clock.now() + FLUSH_AT_LEAST_MS);
-    await Promise.all(links.map((link) => link.flush(deadline)));
+    await Promise.all([...links.map((link) => link.flush(deadline)), hooks.flushAndStop(deadline)]);
     core.store.close();
   };
   let stopping: Promise<void> | undefined;

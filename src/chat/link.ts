@@ -8,8 +8,9 @@ import { audiencesAt, overhear } from './inbox/caller.js';
 import { CatchUp } from './inbox/catch-up.js';
 import { Inbox } from './inbox/inbox.js';
 import { Courier } from './outbox/courier.js';
-import type { Route } from './outbox/deliver.js';
+import { deliver, type Route } from './outbox/deliver.js';
 import { ProgressPacer } from './outbox/progress.js';
+import { isEdit } from './outbox/queue.js';
 import type { ChatHost, ChatPlatform, Connection } from './platform.js';
 import { suggest } from './suggestions.js';
 
@@ -33,14 +34,12 @@ export class ChatLink {
     this.#inbox = new Inbox(this.#route);
     this.#catchUp = new CatchUp(this.#route, this.#inbox);
     this.#pacer = new ProgressPacer(core, platform);
-    this.#courier = new Courier(this.#route, () => this.#pacer.countEdit());
     this.#homePages = new HomePages(core, platform);
+    this.#courier = new Courier(core, platform.name, async (item) => {
+      await deliver(this.#route, item);
+      if (isEdit(item.lane)) this.#pacer.countEdit();
+    });
     platform.connect(this.#host());
-    this.#courier.wake();
-  }
-
-  sendQueued(): void {
-    this.#courier.wake();
   }
 
   async stopListening(): Promise<void> {

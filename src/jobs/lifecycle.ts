@@ -12,7 +12,7 @@ export interface JobChange extends Partial<Omit<JobRecord, Fixed | Derived | 'st
   answer?: string;
 }
 
-const FINAL_EVENTS: Partial<Record<Status, 'job:completed' | 'job:failed' | 'job:cancelled'>> = {
+export const FINAL_EVENTS: Partial<Record<Status, 'job:completed' | 'job:failed' | 'job:cancelled'>> = {
   done: 'job:completed',
   failed: 'job:failed',
   cancelled: 'job:cancelled',

@@ -15,7 +15,9 @@ export type Content =
   /** A file in a job's folder, read when it is sent. */
   | { kind: 'file'; name: string; path: string }
   | { kind: 'upload'; name: string; text: string }
-  | { kind: 'whisper'; origin: Origin; message: Message };
+  | { kind: 'whisper'; origin: Origin; message: Message }
+  /** A call to an outgoing webhook. */
+  | { kind: 'hook'; name: string; event: string; body: string };
 
 /** Which lanes go first when not all can. */
 export const URGENCY = { progress: 0, status: 1, result: 2 } as const;
@@ -62,15 +64,19 @@ const ENVELOPE = `id, platform, lane, kind, urgency, thread_id, channel, job_id,
 export const newPostKey = (): string => randomBytes(9).toString('hex');
 
 export class OutboxTable {
-  /** Called after every commit that gives a platform something to send. */
-  onWork: (platform: string) => void = () => undefined;
+  readonly #couriers = new Map<string, () => void>();
 
   constructor(private readonly sql: Sql) {}
+
+  /** `wake` is called after every commit that gives the platform something to send. */
+  onWork(platform: string, wake: () => void): void {
+    this.#couriers.set(platform, wake);
+  }
 
   add({ content, ...address }: Addressed, now: number): void {
     const row = { ...address, kind: content.kind, content: JSON.stringify(content) };
     this.sql.insert('outbox', { ...row, key: newPostKey(), created_at: now });
-    this.sql.afterCommit(() => this.onWork(address.platform));
+    this.sql.afterCommit(() => this.#couriers.get(address.platform)?.());
   }
 
   update(id: number, { content, ...change }: Partial<Omit<Item, 'id' | 'kind'>>): void {

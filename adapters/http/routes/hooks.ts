@@ -1,10 +1,10 @@
-import { createHmac } from 'node:crypto';
 import type { IncomingHook } from '../../../src/config/config.js';
 import type { Core } from '../../../src/core.js';
 import { Refusal } from '../../../src/errors.js';
 import { fillIn, filteredOut, readHookRequest } from '../../../src/outside/hook-request.js';
 import { once, requestKey } from '../../../src/outside/once.js';
 import { submitFromOutside } from '../../../src/outside/operations.js';
+import { signatureOf } from '../../../src/webhooks/signature.js';
 import { errorReply } from '../errors.js';
 import { decode, parseJson, readBody } from '../read-request.js';
 import { type Api, type HttpContext, type RouteGroup, route } from '../route.js';
@@ -61,7 +61,7 @@ async function receive(api: Api, c: HttpContext): Promise<Response> {
 }
 
 function isSigned({ secret }: IncomingHook, body: Buffer, signature = ''): boolean {
-  return isSameSecret(signature.toLowerCase(), `sha256=${createHmac('sha256', secret).update(body).digest('hex')}`);
+  return isSameSecret(signature.toLowerCase(), signatureOf(secret, body));
 }
 
 /** GitHub's default is a form with one field. The body tells, since curl calls everything a form. */

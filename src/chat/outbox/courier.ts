@@ -1,8 +1,8 @@
 import { SECOND } from '../../clock.js';
+import type { Core } from '../../core.js';
 import { messageOf } from '../../errors.js';
-import { URGENCY } from '../../store/outbox.js';
+import { type Item, URGENCY } from '../../store/outbox.js';
 import { DeliveryError } from '../platform.js';
-import { deliver, type Route } from './deliver.js';
 import { isEdit } from './queue.js';
 import { handleSetback } from './setbacks.js';
 
@@ -21,10 +21,14 @@ export class Courier {
   #whenEmpty: (() => void) | undefined;
 
   constructor(
-    private readonly route: Route,
-    /** Called for each edit that is sent, since all of them draw on one allowance. */
-    private readonly onEdit: () => void,
-  ) {}
+    private readonly core: Core,
+    private readonly platform: string,
+    /** Sends one item and takes it out of the outbox, or rejects with a DeliveryError and leaves it in. */
+    private readonly deliver: (item: Item) => Promise<void>,
+  ) {
+    core.store.outbox.onWork(platform, () => this.wake());
+    this.wake();
+  }
 
   /** The platform is back, so items that failed need not sit out their back-off. */
   retryNow(): void {
@@ -40,8 +44,8 @@ export class Courier {
       try {
         this.#dispatch();
       } catch (err) {
-        this.route.core.log.error({ err }, 'Could not read the outbox; trying again shortly');
-        this.#arm(this.route.core.clock.now() + STORE_RETRY_MS);
+        this.core.log.error({ err }, 'Could not read the outbox; trying again shortly');
+        this.#arm(this.core.clock.now() + STORE_RETRY_MS);
       }
     });
   }
@@ -49,7 +53,7 @@ export class Courier {
   /** Sends what it can by the deadline. The rest is stored, and goes after the next start. */
   async flushAndStop(deadline: number): Promise<void> {
     await new Promise<void>((resolve) => {
-      const giveUp = this.route.core.clock.at(deadline, resolve);
+      const giveUp = this.core.clock.at(deadline, resolve);
       this.#whenEmpty = () => {
         giveUp();
         resolve();
@@ -62,11 +66,11 @@ export class Courier {
   }
 
   #dispatch(): void {
-    const { core, platform } = this.route;
+    const { core, platform } = this;
     const now = core.clock.now();
-    if (this.#impatient) core.store.outbox.retryNow(platform.name);
+    if (this.#impatient) core.store.outbox.retryNow(platform);
     this.#impatient = false;
-    const heads = core.store.outbox.heads(platform.name);
+    const heads = core.store.outbox.heads(platform);
     let next = Number.POSITIVE_INFINITY;
     for (const head of heads) {
       const due = Math.max(head.next_at, this.#pausedUntil);
@@ -87,11 +91,11 @@ export class Courier {
 
   #arm(time: number): void {
     this.#disarm?.();
-    this.#disarm = Number.isFinite(time) ? this.route.core.clock.at(time, () => this.wake()) : undefined;
+    this.#disarm = Number.isFinite(time) ? this.core.clock.at(time, () => this.wake()) : undefined;
   }
 
   async #send(id: number, claims: string[]): Promise<void> {
-    const { core } = this.route;
+    const { core } = this;
     this.#sending++;
     for (const claim of claims) this.#busy.add(claim);
     try {
@@ -106,12 +110,11 @@ export class Courier {
   }
 
   async #deliverOrPostpone(id: number): Promise<void> {
-    const { store, log } = this.route.core;
+    const { store, log } = this.core;
     const item = store.outbox.get(id);
     if (!item) return;
     try {
-      await deliver(this.route, item);
-      if (isEdit(item.lane)) this.onEdit();
+      await this.deliver(item);
     } catch (err) {
       // The store closes after a stop. What was under way is in doubt there, and is checked at the next start.
       if (this.#stopped) return;
@@ -119,7 +122,7 @@ export class Courier {
       const error = err instanceof DeliveryError ? err : new DeliveryError('unsure', messageOf(err));
       store.transaction(() => {
         const current = store.outbox.get(id);
-        if (current) handleSetback(this.route.core, current, error);
+        if (current) handleSetback(this.core, current, error);
       });
     }
   }
