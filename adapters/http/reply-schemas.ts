@@ -31,6 +31,7 @@ const costs = spend.extend({
 
 const quota = z.object({
   name: z.string(),
+  account: z.string().optional().describe('With workers, the machine or the shared account that this is about.'),
   available: z.boolean().describe('False while the whole account is on hold.'),
   holds: z.array(
     z.object({

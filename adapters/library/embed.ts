@@ -17,13 +17,15 @@ import { forkRequestSchema, jobRequestSchema } from '../../src/outside/requests.
 import { createMask } from '../../src/secrets.js';
 import { loadPlatforms } from '../cli/platforms.js';
 import { withApiToken } from '../http/token.js';
+import { loadWorkers } from '../redis/load.js';
 import type { Errand, ErrandOptions } from './errand.js';
 
 export async function embed({ cwd = '.', env = process.env, settings, log: write }: ErrandOptions): Promise<Errand> {
   // No server starts here, but the state folder's token is a secret all the same.
   const config = withApiToken(loadConfig({ cwd: resolve(cwd), env, settings }));
   const log = createLog({ level: config.logLevel, mask: createMask(config.secrets), destination: write && { write } });
-  return errandOn(startBot(config, { log, platforms: await loadPlatforms(config, log) }));
+  const [platforms, workers] = [await loadPlatforms(config, log), await loadWorkers(config, log)];
+  return errandOn(startBot(config, { log, platforms, workers }));
 }
 
 // Callers in plain JavaScript have no compiler to tell them of a slip.

@@ -27,12 +27,12 @@ export interface SessionOpening {
   alsoSet: string[];
 }
 
-/** How a person carries on a job's agent session in their own terminal; null if it has none. */
+/** How a person carries on a job's agent session in their own terminal; null if it has none, or a worker has it. */
 export function openingOf(config: Config, job: JobRecord): SessionOpening | null {
   const agent = config.agents[job.agent ?? ''];
   const project = config.projects[job.project];
   const opener = OPENERS[agent?.driver ?? ''];
-  if (!agent || !project || !opener || job.session_id === null) return null;
+  if (!agent || !project || !opener || job.session_id === null || job.worker !== null) return null;
 
   const env = agentEnv(agent, config);
   const own = Object.keys(agent.env.set);

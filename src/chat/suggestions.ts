@@ -2,7 +2,7 @@ import { usageOf } from '../agents/command.js';
 import { PERMISSIONS } from '../config/config.js';
 import type { Core } from '../core.js';
 import { shortId } from '../jobs/ids.js';
-import { installedAgents } from '../jobs/resolve/agents.js';
+import { availableAgents } from '../workers/machines.js';
 import type { ArgumentKind, Suggestion } from './platform.js';
 import { requestOf } from './views/job-parts.js';
 
@@ -16,11 +16,12 @@ export function suggest(core: Core, kind: ArgumentKind, typed: string, audiences
     .slice(0, MOST);
 }
 
-function candidates({ config, store, mask }: Core, kind: ArgumentKind, audiences: string[] | null): Suggestion[] {
+function candidates(core: Core, kind: ArgumentKind, audiences: string[] | null): Suggestion[] {
+  const { config, store, mask } = core;
   const plain = (value: string): Suggestion => ({ label: value, value });
   switch (kind) {
     case 'agent':
-      return installedAgents(config).map(({ name }) => plain(name));
+      return availableAgents(core).map(plain);
     case 'project':
       return Object.keys(config.projects).map(plain);
     case 'permissions':

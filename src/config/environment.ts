@@ -63,7 +63,13 @@ export function readEnvironment(
   if (!chosen)
     refuse('ERRAND_HOME', 'HOME is not set either. Set ERRAND_HOME to a folder for Errand to keep state in.');
   const home = chosen ?? cwd;
-  if (!isSamePath(home, cwd)) merge(readEnvFile(home, true, problems));
+  const own = isSamePath(home, cwd) ? null : readEnvFile(home, true, problems);
+  // Where Errand has a file of its own, the Redis in a project's file is the project's, and no place for jobs.
+  if (own && files.some(({ file, isErrands }) => !isErrands && file === locate('REDIS_URL').file)) {
+    places.delete('REDIS_URL');
+    delete env.REDIS_URL;
+  }
+  merge(own);
   if (!isSamePath(path('ERRAND_HOME') ?? home, home)) {
     refuse('ERRAND_HOME', 'The state folder cannot move itself. Set this in the environment instead.');
   }

@@ -10,6 +10,9 @@ import { isInstalled } from '../jobs/resolve/agents.js';
 import { openAccounts } from '../workers/machines.js';
 import { holdOn } from './holds.js';
 
+const TAKING_OVER =
+  'You are taking over from another agent, which has reached a usage limit. Its changes are in the working folder.';
+
 /** The agent that could take over a limited job. One that has already had its turn is not asked again. */
 export function fallbackFor(config: Config, job: JobRecord): Agent | null {
   const fallback = config.agents[config.agents[job.agent ?? '']?.fallback ?? ''];
@@ -53,7 +56,7 @@ function handOver(core: Core, job: JobRecord, to: Agent): JobRecord {
   });
   return core.store.transaction(() => {
     const state = {
-      recap: recapOf(core, job),
+      recap: recapOf(core, job, TAKING_OVER),
       formerAgents: [...job.state.formerAgents, job.agent ?? ''],
       note: `${to.name} took over from ${job.agent}, which had reached a usage limit.`,
       promptKept: false,

@@ -27,8 +27,9 @@ export function promptOf(core: Core, job: JobRecord): string {
 /** What the agent is told before the request. */
 export function backgroundOf(core: Core, job: JobRecord): string | null {
   // A job that changed hands before it began may have waited for an earlier turn, which has ended since.
+  const [opening] = job.state.recap?.split('\n', 1) ?? [];
   const recap =
-    job.state.recap !== null && job.attempts <= 1 && job.status === 'running' ? recapOf(core, job) : job.state.recap;
+    opening && job.attempts <= 1 && job.status === 'running' ? recapOf(core, job, opening) : job.state.recap;
   return paragraphs(job.request.context, recap ?? reviewBefore(core, job));
 }
 
@@ -49,7 +50,7 @@ function reviewBefore(core: Core, job: JobRecord): string | null {
 }
 
 /** What another agent needs in order to take a job over: the conversation before it, and how far it has come. */
-export function recapOf({ store, logs }: Core, job: JobRecord): string | null {
+export function recapOf({ store, logs }: Core, job: JobRecord, opening: string): string | null {
   const turns: string[] = [];
   for (let later = job; turns.length < EARLIER_TURNS; ) {
     const before = later.forked_from ?? (later.request.session === 'new' ? null : later.parent_id);
@@ -65,7 +66,7 @@ export function recapOf({ store, logs }: Core, job: JobRecord): string | null {
     .map(({ tool, text }) => `- ${tool ? `Used ${tool}` : 'Said'}: ${clip(text, 500)}`);
   if (turns.length + steps.length === 0) return null;
   return [
-    'You are taking over from another agent, which has reached a usage limit. Its changes are in the working folder.',
+    opening,
     ...(turns.length > 0 ? ['The conversation so far:', ...turns] : []),
     ...(steps.length > 0 ? ['Its latest steps on the present request:', clipStart(steps.join('\n'), 8_000)] : []),
     'Check what is already done, and finish this request:',

@@ -22,7 +22,7 @@ export const startElsewhere: Control = (core, job, { actor }) => {
   requireControl(core.config, actor, job, 'move');
   const wait = job.state.waitingFor;
   if (!canStartElsewhere(job) || wait?.for !== 'home') throw conflict(job, 'It is not waiting for its worker.');
-  const recap = job.agent === null ? null : (recapOf(core, job)?.replace(/^.*/, TAKING_OVER) ?? null);
+  const recap = job.agent === null ? null : recapOf(core, job, TAKING_OVER);
   const note = `Starts afresh, without what was done on ${placeNamed(wait.worker)}.`;
   return cutLoose(core, job, { recap, note });
 };

@@ -1,6 +1,9 @@
+import { mkdirSync } from 'node:fs';
 import { describe, expect, test } from 'vitest';
 import { MINUTE } from '../../src/clock.js';
+import { loadConfig } from '../../src/config/load.js';
 import { childEnv } from '../../src/executor/child-env.js';
+import { createScratch } from '../support/scratch.js';
 import { machine, withYaml } from './machine.js';
 
 test('the defaults of HTTP and MCP', () => {
@@ -99,4 +102,16 @@ webhooks:
     const text = 'webhooks: { a: { secret_env: HOOK, request: hi } }\ncommands: { b: { run: [env], env: [HOOK] } }';
     expect(withYaml(text).problems(env)).toEqual([expect.stringMatching(/:2: commands.b.env: HOOK is a webhook's/)]);
   });
+});
+
+test("a project's own Redis is not used for jobs where Errand has a .env of its own", () => {
+  const scratch = createScratch();
+  const redisUrl = () => loadConfig({ cwd: scratch.root, env: scratch.env }).redisUrl;
+  scratch.file('.env', 'REDIS_URL=redis://127.0.0.1:1/0');
+  expect(redisUrl()).toBe('redis://127.0.0.1:1/0');
+  mkdirSync(scratch.state);
+  scratch.file('home/.errand/.env', 'ERRAND_ALLOW=U1');
+  expect(redisUrl()).toBeNull();
+  scratch.file('home/.errand/.env', 'REDIS_URL=redis://127.0.0.1:2/0');
+  expect(redisUrl()).toBe('redis://127.0.0.1:2/0');
 });

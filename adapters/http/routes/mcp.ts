@@ -1,12 +1,12 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { z } from 'zod';
-import { installedAgents } from '../../../src/jobs/resolve/agents.js';
 import { globalCacheState, prefixCacheState, sessionCacheState } from '../../../src/outside/cache-state.js';
 import { cliVersions, processHealth, sessionFacts, upgradeAdvice } from '../../../src/outside/mcp-facts.js';
 import { DEFAULT_MAX_CHARS, requestParameters } from '../../../src/outside/mcp-parameters.js';
 import { acceptMcpRequest } from '../../../src/outside/mcp-request.js';
 import { mcpResult } from '../../../src/outside/mcp-result.js';
 import { findJob, getJob } from '../../../src/outside/operations.js';
+import { availableAgents } from '../../../src/workers/machines.js';
 import { type Route, type RouteDescription, type RouteGroup, route } from '../route.js';
 
 const replies = { 200: { description: 'As the MCP server passes it on.', mediaType: 'application/json' } };
@@ -41,7 +41,7 @@ export const mcpRoutes: RouteGroup = ({ core, json }) => {
       },
     ),
     get({ path: 'agents', name: 'mcpAgents', summary: 'List the installed agents' }, () => ({
-      agents: installedAgents(core.config).map(({ name }) => name),
+      agents: availableAgents(core),
     })),
     get(
       {

@@ -1,7 +1,7 @@
 import type { Command, Config, Project } from '../../config/config.js';
 import type { Core } from '../../core.js';
-import { howToGetAnAgent, installedAgents } from '../../jobs/resolve/agents.js';
-import { listWorkers } from '../../workers/list.js';
+import { howToGetAnAgent } from '../../jobs/resolve/agents.js';
+import { availableAgents } from '../../workers/machines.js';
 
 /** What the form and the filters offer. It holds no path, command line or variable. */
 export interface FormChoices {
@@ -17,9 +17,7 @@ export interface FormChoices {
 
 export function formChoices(core: Core): FormChoices {
   const { config } = core;
-  const here = installedAgents(config).map(({ name }) => name);
-  const remote = listWorkers(core).flatMap((worker) => worker.agents);
-  const agents = Object.keys(config.agents).filter((name) => here.includes(name) || remote.includes(name));
+  const agents = availableAgents(core);
   return {
     defaults: config.defaults,
     timezone: config.timezone,
