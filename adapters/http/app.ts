@@ -4,6 +4,7 @@ import type { Bot } from '../../src/bot.js';
 import { serveAsset, servePage } from './dashboard/files.js';
 import type { SignIns } from './dashboard/sign-ins.js';
 import { errorReply, replyToThrown } from './errors.js';
+import { groupCommits } from './group-commit.js';
 import type { Api, HttpContext, Route } from './route.js';
 import { routesOf } from './routes/index.js';
 import { isSameSecret } from './token.js';
@@ -25,6 +26,7 @@ export function createApp(
     links,
     stopping,
     signIns,
+    commit: groupCommits(core.store),
     hasToken: (c) => isSameSecret(/^Bearer +(\S+)$/i.exec(c.req.header('Authorization') ?? '')?.[1] ?? '', token),
     json: (value, status = 200, headers = {}) =>
       new Response(core.mask(JSON.stringify(value)), { status, headers: { ...JSON_HEADERS, ...headers } }),

@@ -4,6 +4,7 @@ import type { z } from 'zod';
 import type { Bot } from '../../src/bot.js';
 import { readInput } from '../../src/outside/input.js';
 import type { SignIns } from './dashboard/sign-ins.js';
+import type { GroupCommit } from './group-commit.js';
 import { readJson, readQuery } from './read-request.js';
 import type { ReplySchemaName } from './reply-schemas.js';
 
@@ -14,6 +15,7 @@ export interface Api extends Pick<Bot, 'core' | 'links'> {
   /** Aborted when the server stops. Whatever holds a response open ends on it. */
   stopping: AbortSignal;
   signIns: SignIns;
+  commit: GroupCommit;
   hasToken(c: HttpContext): boolean;
   /** A JSON response with the known secrets masked. */
   json(value: unknown, status?: number, headers?: Record<string, string>): Response;

@@ -19,7 +19,7 @@ export function requestKey(scope: string, key: string, request: string | Uint8Ar
 
 /**
  * Makes a job unless this key has made one. The two are stored together, so no crash leaves one without the other.
- * It waits for the disk, because a request that was answered is not sent again; so it cannot be part of a transaction.
+ * It waits for the disk, because a request that was answered is not sent again; so only `durably` may enclose it.
  */
 export function once(core: Core, key: RequestKey | null, make: () => Job): { job: Job; repeated: boolean } {
   const { store, clock } = core;

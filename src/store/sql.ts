@@ -8,6 +8,7 @@ export class Sql {
   readonly #atomically: (work: () => unknown) => unknown;
   readonly #committed: (() => void)[] = [];
   #runningCommitted = false;
+  #waitsForDisk = false;
 
   constructor(
     private readonly db: Database,
@@ -60,17 +61,23 @@ export class Sql {
 
   /** A transaction that also survives a power cut. Every other one survives a crash, and does not wait for the disk. */
   durably<Result>(work: () => Result): Result {
-    this.db.pragma('synchronous = FULL');
+    if (this.#waitsForDisk && this.db.inTransaction) return this.transaction(work);
+    this.#waitForDisk(true);
     try {
       return this.transaction(work);
     } finally {
-      this.db.pragma('synchronous = NORMAL');
+      this.#waitForDisk(false);
     }
   }
 
   afterCommit(action: () => void): void {
     if (this.db.inTransaction) this.#committed.push(action);
     else action();
+  }
+
+  #waitForDisk(waits: boolean): void {
+    this.db.exec(`PRAGMA synchronous = ${waits ? 'FULL' : 'NORMAL'}`);
+    this.#waitsForDisk = waits;
   }
 
   /** An action may commit something itself. What follows from that waits its turn, so changes are heard in order. */

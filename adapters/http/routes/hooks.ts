@@ -53,9 +53,9 @@ async function receive(api: Api, c: HttpContext): Promise<Response> {
 
   const delivery = c.req.header('X-GitHub-Delivery') ?? c.req.header('Idempotency-Key');
   const key = delivery === undefined ? null : requestKey(`hook:${hook.name}`, delivery, body);
-  const { job, repeated } = once(core, key, () =>
-    submitFromOutside(core, fillIn(readHookRequest(core.config, hook, core.clock.now()), payload), 'webhook'),
-  );
+  const submit = () =>
+    submitFromOutside(core, fillIn(readHookRequest(core.config, hook, core.clock.now()), payload), 'webhook');
+  const { job, repeated } = await api.commit(() => once(core, key, submit));
   // A hook's secret is no API token, so its holder is not shown the answer.
   return api.json({ id: job.id, status: job.status, repeated }, repeated ? 200 : 202);
 }

@@ -104,11 +104,11 @@ export function starting<Body>(
       headers: { 'Idempotency-Key': 'The same key returns the same job. With another request it is a 409.' },
       replies: { 202: { description: 'The job that will run.', schema: 'Job' } },
     },
-    ({ c, body }) => {
+    async ({ c, body }) => {
       const given = c.req.header('Idempotency-Key');
       // Parsing has put the fields in one order, so neither order nor spacing makes it another request.
       const key = given === undefined ? null : requestKey('api', given, JSON.stringify([c.req.path, body]));
-      const { job, repeated } = once(api.core, key, () => start(body, idIn(c)));
+      const { job, repeated } = await api.commit(() => once(api.core, key, () => start(body, idIn(c))));
       return api.json(job, 202, { Location: `${JOBS}/${job.id}`, ...(repeated && { 'Idempotent-Replayed': 'true' }) });
     },
   );
