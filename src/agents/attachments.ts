@@ -28,8 +28,13 @@ export interface Attached {
 }
 
 /** Copies attachments out of the state folder, which can then stay denied as a whole. */
-export function stageAttachments(files: AgentWork['attachments'], home: string, folder: string): Attached | null {
+export function stageAttachments(
+  files: AgentWork['attachments'],
+  home: string,
+  scratch: () => string,
+): Attached | null {
   if (files.length === 0) return null;
+  const folder = join(scratch(), 'attachments');
   const images: Image[] = [];
   const paths = files.map(({ jobId, name }, index) => {
     const source = join(jobFiles(home, basename(jobId)).incoming, name);

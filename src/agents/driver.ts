@@ -32,8 +32,8 @@ export interface Request extends AgentWork {
   /** Errand's own files and folders, which the agent is to be denied. They need not exist. */
   guarded: string[];
   stateFolder: string;
-  /** A private folder that goes when the attempt ends. */
-  scratch: string;
+  /** A private folder, made when it is first asked for, that goes when the attempt ends. */
+  scratch(): string;
   attached: Attached | null;
   /** Texts that follow the prompt. */
   notes: string[];

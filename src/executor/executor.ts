@@ -1,4 +1,4 @@
-import { setTimeout as delay } from 'node:timers/promises';
+import { setTimeout as delay, setImmediate as nextTurn } from 'node:timers/promises';
 import { SECOND } from '../clock.js';
 import type { Core } from '../core.js';
 import { changeJob } from '../jobs/lifecycle.js';
@@ -166,6 +166,8 @@ export class Executor {
     if (canAsk(job)) {
       run.ask = (question, signal) => recorder.whileWaiting(askPeople(this.core, job.id, question, signal));
     }
+    // Starting a process holds up the event loop for milliseconds, so the job's card leaves first.
+    if (job.thread_id !== null) await nextTurn();
     const outcome = recorder.close(await runInWorkspace(attempt, this.core.config, run));
     await this.#untilStored(() => {
       recorder.finish(outcome);

@@ -35,9 +35,10 @@ export async function runAgent(
   const permissions = PERMISSIONS.indexOf(work.permissions) > ceiling ? project.permissions : work.permissions;
   const place = { cwd: project.path, guarded: guardedPaths(config, project.path) };
   const notes = work.isWorkflow ? [workflowNote(work.prompt, driver, place)] : [];
-  const scratch = realpathSync(mkdtempSync(join(tmpdir(), 'errand-')));
+  let scratchFolder: string | undefined;
+  const scratch = (): string => (scratchFolder ??= realpathSync(mkdtempSync(join(tmpdir(), 'errand-'))));
   try {
-    const attached = stageAttachments(work.attachments, config.home, join(scratch, 'attachments'));
+    const attached = stageAttachments(work.attachments, config.home, scratch);
     const request: Request = {
       ...work,
       ...place,
@@ -54,7 +55,7 @@ export async function runAgent(
     };
     return await converse(driver, request, watch);
   } finally {
-    rmSync(scratch, { recursive: true, force: true });
+    if (scratchFolder) rmSync(scratchFolder, { recursive: true, force: true });
   }
 }
 

@@ -65,7 +65,7 @@ function permissionArgs({ permissions, cwd }: Request): string[] {
 function settingsArgument(request: Request): string {
   const json = JSON.stringify(settings(request));
   if (Buffer.byteLength(json) <= LONGEST_ARGUMENT) return json;
-  const file = join(request.scratch, 'settings.json');
+  const file = join(request.scratch(), 'settings.json');
   writeFileSync(file, json);
   return file;
 }

@@ -21,10 +21,10 @@ export const GEMINI_CLI: Product = {
 /** What starts Gemini at the request's level, whether headless or by ACP. */
 export function geminiLaunch(request: Request): Omit<Launch, 'listen'> {
   const { permissions, model, scratch, attached } = request;
-  const policy = join(scratch, 'policy.toml');
+  const policy = join(scratch(), 'policy.toml');
   writeFileSync(policy, policyFor(request));
   // Gemini has no way to add to its system prompt, but reads the GEMINI.md of every folder that it is given.
-  const context = join(scratch, 'context');
+  const context = join(scratch(), 'context');
   mkdirSync(context);
   writeFileSync(join(context, 'GEMINI.md'), request.instructions);
   // An admin policy outranks the person's own, but is ignored on a machine that has a system policy.
