@@ -3,6 +3,8 @@ import type { DoctorOptions } from '../setup/doctor.js';
 import type { InitOptions } from '../setup/given.js';
 import type { StartOptions } from './start.js';
 
+const keepHeapSmall = async (): Promise<void> => (await import('./heap.js')).keepHeapSmall();
+
 const ON_TOKENS = `
 Other users of the machine can see a command's arguments. To keep tokens out of them, set
 SLACK_BOT_TOKEN, SLACK_APP_TOKEN and DISCORD_TOKEN, or use --stdin.`;
@@ -36,10 +38,12 @@ export const LOCAL_COMMANDS: Record<string, (command: Command) => Command> = {
       .description('Run the bot; with a terminal attached it is also a chat')
       .option('--terminal', 'Chat on standard input and output, even if they are not a terminal')
       .option('--no-terminal', 'Do not read standard input')
+      .hook('preAction', keepHeapSmall)
       .action(async (options: StartOptions) => (await import('./start.js')).start(options)),
   worker: (command) =>
     command
       .description('Run jobs for a bot on another machine, through the Redis at REDIS_URL')
+      .hook('preAction', keepHeapSmall)
       .action(async () => (await import('./worker.js')).work()),
   mcp: (command) =>
     command

@@ -3,11 +3,22 @@ import type { Job, Tokens } from '../jobs/job.js';
 import type { JobState } from '../jobs/record.js';
 import { headline, plural } from '../text.js';
 
+/** `toLocaleString` would build a new formatter, of some kilobytes, at each call. This builds one at the first. */
+function numberFormat(options: Intl.NumberFormatOptions): (value: number) => string {
+  let formatter: Intl.NumberFormat | undefined;
+  return (value) => {
+    formatter ??= new Intl.NumberFormat('en-US', options);
+    return formatter.format(value);
+  };
+}
+
+const twoDigits = numberFormat({ maximumSignificantDigits: 2 });
+const twoDecimals = numberFormat({ minimumFractionDigits: 2, maximumFractionDigits: 2 });
+const compact = numberFormat({ notation: 'compact', maximumFractionDigits: 1 });
+
 /** Less than a cent keeps two digits, so that a small cost never reads as none. */
 export function formatDollars(usd: number): string {
-  const digits =
-    usd > 0 && usd < 0.01 ? { maximumSignificantDigits: 2 } : { minimumFractionDigits: 2, maximumFractionDigits: 2 };
-  return `$${usd.toLocaleString('en-US', digits)}`;
+  return `$${usd > 0 && usd < 0.01 ? twoDigits(usd) : twoDecimals(usd)}`;
 }
 
 export const formatCost = (usd: number, estimated: boolean | null): string =>
@@ -16,8 +27,7 @@ export const formatCost = (usd: number, estimated: boolean | null): string =>
 export const countTokens = ({ input, output, cache_read, cache_write }: Tokens): number =>
   input + output + cache_read + cache_write;
 
-export const formatTokens = (count: number): string =>
-  `${count.toLocaleString('en-US', { notation: 'compact', maximumFractionDigits: 1 })} tokens`;
+export const formatTokens = (count: number): string => `${compact(count)} tokens`;
 
 export const formatUnpriced = (tokens: number): string => `${formatTokens(tokens)}, price unknown`;
 

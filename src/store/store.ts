@@ -104,6 +104,8 @@ function openDatabase(path: string): Database {
     db.pragma('journal_mode = WAL');
     db.pragma('synchronous = NORMAL');
     db.pragma('foreign_keys = ON');
+    // In KiB. The system caches the file too, and memory held here makes every process slower to start.
+    db.pragma('cache_size = -2000');
     migrate(db);
     return db;
   } catch (error) {
