@@ -23,8 +23,8 @@ export class HomeQueries {
 
   /** Where an agent last could edit the project's own folder for this thread. */
   ofEdits(threadId: number, project: string): RanOn | null {
-    const edits = "agent IS NOT NULL AND request ->> '$.permissions' != 'read'";
-    return this.#latest(`thread_id = ? AND project = ? AND ${edits}`, threadId, project);
+    const edits = "+agent IS NOT NULL AND request ->> '$.permissions' != 'read'";
+    return this.#latest(`thread_id = ? AND +project = ? AND ${edits}`, threadId, project);
   }
 
   #latest(condition: string, ...values: unknown[]): RanOn | null {

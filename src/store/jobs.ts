@@ -1,6 +1,7 @@
 import { shortId } from '../jobs/ids.js';
-import type { Status, Tokens, TriggerType } from '../jobs/job.js';
+import type { Status, Tokens } from '../jobs/job.js';
 import { INITIAL_STATE, type JobRecord, type JobRequest, type JobState, PLAIN_REQUEST } from '../jobs/record.js';
+import { type JobFilter, selectionOf } from './job-filter.js';
 import type { Sql } from './sql.js';
 
 type Encoded = 'tokens' | 'request' | 'state' | 'cost_estimated';
@@ -11,51 +12,6 @@ type Row = Omit<JobRecord, Encoded> & {
   state: string;
   cost_estimated: number | null;
 };
-
-export interface JobFilter {
-  status?: Status;
-  type?: string;
-  agent?: string;
-  project?: string;
-  user?: string;
-  trigger_type?: TriggerType;
-  task_id?: string;
-  correlation_id?: string;
-  schedule?: string;
-  session_id?: string;
-  /** Bounds on `created_at`, as ISO 8601 in UTC: from this on, and before that. */
-  since?: string;
-  until?: string;
-  /** The `next` of the page before. */
-  cursor?: number;
-  /** Text in the id, the prompt or the answer. */
-  search?: string;
-  /** Keeps the jobs that are for everyone or for one of these. */
-  audiences?: string[];
-  limit: number;
-}
-
-const EXACT_FILTERS = [
-  'status',
-  'type',
-  'agent',
-  'project',
-  'user',
-  'trigger_type',
-  'task_id',
-  'correlation_id',
-  'schedule',
-  'session_id',
-] as const;
-
-const CONDITIONS: [keyof JobFilter, string][] = [
-  ...EXACT_FILTERS.map((column): [keyof JobFilter, string] => [column, `${column} = @${column}`]),
-  ['since', 'created_at >= @since'],
-  ['until', 'created_at < @until'],
-  ['cursor', 'seq < @cursor'],
-  ['search', "(id LIKE @search ESCAPE '\\' OR prompt LIKE @search ESCAPE '\\' OR summary LIKE @search ESCAPE '\\')"],
-  ['audiences', '(audience IS NULL OR audience IN (SELECT value FROM json_each(@audiences)))'],
-];
 
 export class JobTable {
   constructor(private readonly sql: Sql) {}
@@ -85,16 +41,9 @@ export class JobTable {
 
   /** Newest first. `next` is the cursor of the page after, if there is one. */
   page(filter: JobFilter): { jobs: JobRecord[]; next: number | null } {
-    const conditions = CONDITIONS.flatMap(([key, condition]) => (filter[key] === undefined ? [] : condition));
-    const rows = this.sql.all<Row>(
-      `SELECT * FROM jobs WHERE ${conditions.join(' AND ') || 'true'} ORDER BY seq DESC LIMIT @limit`,
-      {
-        ...filter,
-        search: `%${filter.search?.replace(/[\\%_]/g, '\\$&')}%`,
-        audiences: JSON.stringify(filter.audiences ?? null),
-        limit: filter.limit + 1,
-      },
-    );
+    const { where, values } = selectionOf(this.sql, filter);
+    const query = `SELECT * FROM jobs WHERE ${where} ORDER BY seq DESC LIMIT @limit + 1`;
+    const rows = this.sql.all<Row>(query, values);
     const shown = rows.slice(0, filter.limit);
     return { jobs: shown.map(decode), next: rows.length > shown.length ? (shown.at(-1)?.seq ?? null) : null };
   }
@@ -138,7 +87,7 @@ export class JobTable {
   /** The last review that finished in a job's thread between its parent, which may be that review, and itself. */
   reviewBefore({ id, thread_id, parent_id }: JobRecord): JobRecord | null {
     return this.#one(
-      `WHERE thread_id = ? AND type = 'review' AND status = 'done' AND request ->> '$.memberOf' IS NULL
+      `WHERE thread_id = ? AND +type = 'review' AND +status = 'done' AND request ->> '$.memberOf' IS NULL
        AND seq BETWEEN (SELECT seq FROM jobs WHERE id = ?) AND (SELECT seq FROM jobs WHERE id = ?) ORDER BY seq DESC`,
       thread_id,
       parent_id,
@@ -170,7 +119,7 @@ export class JobTable {
   /** Of one person, or of everyone. */
   countWaiting(user: string | null): number {
     const waiting = "SELECT count(*) FROM jobs WHERE status IN ('scheduled', 'pending', 'rate_limited')";
-    return (user === null ? this.sql.value<number>(waiting) : this.sql.value(`${waiting} AND user = ?`, user)) ?? 0;
+    return (user === null ? this.sql.value<number>(waiting) : this.sql.value(`${waiting} AND +user = ?`, user)) ?? 0;
   }
 
   #one(clause: string, ...values: unknown[]): JobRecord | null {

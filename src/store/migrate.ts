@@ -6,9 +6,10 @@ import { requestKeys } from './migrations/003-request-keys.js';
 import { spend } from './migrations/004-spend.js';
 import { schedules } from './migrations/005-schedules.js';
 import { workers } from './migrations/006-workers.js';
+import { jobFilters } from './migrations/007-job-filters.js';
 
 /** A database's format is the number of these that it has had. Append only: never edit one that was released. */
-const MIGRATIONS: readonly string[] = [jobsAndChat, threadsAtWork, requestKeys, spend, schedules, workers];
+const MIGRATIONS: readonly string[] = [jobsAndChat, threadsAtWork, requestKeys, spend, schedules, workers, jobFilters];
 
 export const FORMAT = MIGRATIONS.length;
 

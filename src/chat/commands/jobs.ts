@@ -3,7 +3,7 @@ import type { Core } from '../../core.js';
 import { STATUSES, TRIGGER_TYPES } from '../../jobs/job.js';
 import { publicJob } from '../../jobs/record.js';
 import { statusNamed } from '../../jobs/status.js';
-import type { JobFilter } from '../../store/jobs.js';
+import type { JobFilter } from '../../store/job-filter.js';
 import type { Caller, ChatCommand, Reply } from '../command.js';
 import { note, say } from '../message.js';
 import { listEntry } from '../views/job-parts.js';
