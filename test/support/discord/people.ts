@@ -49,6 +49,8 @@ export function createPeople(
         token,
         type,
         application_id: APPLICATION,
+        entitlements: [],
+        authorizing_integration_owners: {},
         channel,
         ...who,
         ...fields,
