@@ -1,7 +1,7 @@
 import type { Logger } from 'pino';
 import { startCostNotices } from './chat/cost-notices.js';
 import { ChatLink } from './chat/link.js';
-import type { ChatPlatform } from './chat/platform.js';
+import type { ChatPlatform, Connection } from './chat/platform.js';
 import { postChanges } from './chat/posts.js';
 import { type Clock, SECOND, systemClock } from './clock.js';
 import type { Config } from './config/config.js';
@@ -17,7 +17,8 @@ import type { LinkToWorkers } from './workers/links.js';
 
 export interface Bot {
   core: Core;
-  links: ChatLink[];
+  /** The state of each chat platform, and of Redis where there are workers. */
+  connections(): [name: string, connection: Connection][];
   /** Resolves once the remains of a crash are cleared up. Requests are accepted before that. */
   recovered: Promise<void>;
   /** Stops intake, stops the jobs, flushes the outbox and closes the store. */
@@ -58,5 +59,9 @@ export function startBot(config: Config, parts: Parts): Bot {
     core.store.close();
   };
   let stopping: Promise<void> | undefined;
-  return { core, links, recovered: executor.start(), stop: () => (stopping ??= stop()) };
+  const connections: Bot['connections'] = () => {
+    const chats = links.map(({ platform, connection }): [string, Connection] => [platform.name, connection]);
+    return workers ? [...chats, ['redis', workers.connection()]] : chats;
+  };
+  return { core, connections, recovered: executor.start(), stop: () => (stopping ??= stop()) };
 }

@@ -21,8 +21,8 @@ Every command but start talks to the running bot: the one in ERRAND_HOME (~/.err
 or the one at ERRAND_URL, with ERRAND_API_TOKEN. "errand <command> --help" says more.`;
 
 const ON_PROMPTS = `
-An option is --key value anywhere, or key=value first or last. A prompt can come from
-standard input (piped, or "-") or follow "--", and then reaches the agent exactly as it is.`;
+An option is --key value anywhere, or key=value first or last. Standard input is read when
+there is no prompt, or is added to one with "-". It reaches the agent exactly as it is, as does what follows "--".`;
 
 /** Of one command, or of all. */
 export async function printHelp(name: string | undefined, json: boolean): Promise<void> {

@@ -21,12 +21,10 @@ export async function send(invocation: Invocation): Promise<void> {
     remark('There is no one job to wait for.');
   }
   if (json) printJson(reply.data ?? reply.job ?? { text: reply.text, ...(reply.file && { file: reply.file }) });
+  else if (reply.job?.status === 'failed') remark(reply.text);
   else await printReply(words[0]?.toLowerCase() === 'diff', reply);
   // A budget refuses a job by failing it at once.
-  if (reply.job?.status === 'failed') {
-    remark(reply.job.error ?? 'The job failed.');
-    process.exitCode = exitCodeOf(reply.job);
-  }
+  if (reply.job?.status === 'failed') process.exitCode = exitCodeOf(reply.job);
 }
 
 /** Standard input is read only when it is asked for, since many callers leave it open and never write. */

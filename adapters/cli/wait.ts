@@ -1,7 +1,9 @@
 import { formatUse } from '../../src/costs/format.js';
 import type { Job, LogLine } from '../../src/jobs/job.js';
 import { isFinal } from '../../src/jobs/status.js';
+import type { Particulars } from '../../src/outside/command-line-ending.js';
 import { headline } from '../../src/text.js';
+import { isClientError } from '../client/client-error.js';
 import { followJob } from '../client/follow.js';
 import { callBot } from '../client/request.js';
 import { exitCodeOf, print, printJson, remark } from './output.js';
@@ -35,6 +37,7 @@ export async function waitFor(first: Job, receipt: string, json: boolean): Promi
   if (!isFinal(first.status)) remark(receipt);
 
   let job = first;
+  let told: string | null = null;
   for await (const happening of followJob(id)) {
     if (happening.kind === 'outage') remark(OUTAGE);
     else if (happening.kind === 'status') {
@@ -42,6 +45,9 @@ export async function waitFor(first: Job, receipt: string, json: boolean): Promi
       if (next.status === 'rate_limited' && job.status !== next.status)
         remark(`${next.agent} has reached a usage limit${next.retry_at ? `, until ${next.retry_at}` : ''}.`);
       job = next;
+      const waiting = job.status === 'pending' ? await waitOf(job) : null;
+      if (waiting && waiting !== told) remark(waiting);
+      told = waiting;
     } else if (isScript) await passOn(happening.line);
     else if (live && happening.line.type !== 'tool_result') remark(progressOf(happening.line));
   }
@@ -53,10 +59,25 @@ export async function waitFor(first: Job, receipt: string, json: boolean): Promi
   process.exitCode = exitCodeOf(job);
 }
 
+const particularsOf = ({ id }: Job): Promise<Particulars> => callBot(`/api/cli/jobs/${id}/answer`);
+
+/** If the bot has just gone, following the job says so. */
+async function waitOf(job: Job): Promise<string | null> {
+  try {
+    return (await particularsOf(job)).waiting;
+  } catch (error) {
+    if (isClientError(error, 'unreachable')) return null;
+    throw error;
+  }
+}
+
 async function printAnswer(job: Job, json: boolean): Promise<void> {
-  const { answer } = await callBot<{ answer: string }>(`/api/cli/jobs/${job.id}/answer`);
-  if (json) printJson({ ...job, answer });
-  else if (job.status === 'done' && answer !== '') await print(answer.endsWith('\n') ? answer : `${answer}\n`);
+  const { waiting, ...particulars } = await particularsOf(job);
+  const { answer, denied, files } = particulars;
+  if (json) return printJson({ ...job, ...particulars });
+  if (job.status === 'done' && answer !== '') await print(answer.endsWith('\n') ? answer : `${answer}\n`);
+  for (const call of denied) remark(`Not allowed: ${call}`);
+  for (const path of files) remark(`It sent ${path}`);
 }
 
 async function passOn({ type, text }: LogLine): Promise<void> {

@@ -51,7 +51,7 @@ export async function openRequest(
   throw refusalOf(url, statusCode, await textOf(response));
 }
 
-export async function textOf(response: IncomingMessage): Promise<string> {
+async function textOf(response: IncomingMessage): Promise<string> {
   let text = '';
   for await (const piece of piecesOf(response)) text += piece;
   return text;

@@ -16,14 +16,14 @@ const JSON_HEADERS = {
 };
 
 export function createApp(
-  { core, links }: Bot,
+  { core, connections }: Bot,
   token: string,
   signIns: SignIns,
   stopping: AbortSignal,
 ): Hono<{ Bindings: HttpBindings }> {
   const api: Api = {
     core,
-    links,
+    connections,
     stopping,
     signIns,
     commit: groupCommits(core.store),

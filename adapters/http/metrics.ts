@@ -7,7 +7,7 @@ import type { Tally } from './routes/metrics.js';
 type Sample = [labels: Record<string, string>, value: number];
 
 /** Every value is read at the scrape. */
-export function createRegistry({ core, links }: Api, tallies: Map<string, Tally>): Registry {
+export function createRegistry({ core, connections }: Api, tallies: Map<string, Tally>): Registry {
   const registry = new Registry();
   collectDefaultMetrics({ register: registry });
 
@@ -26,8 +26,8 @@ export function createRegistry({ core, links }: Api, tallies: Map<string, Tally>
     const counts = core.store.jobs.countByStatus();
     return STATUSES.map((status) => [{ status }, counts.find((row) => row.status === status)?.count ?? 0]);
   });
-  gauge('errand_connection_up', '1 while the platform is connected.', 'platform', () =>
-    links.map(({ platform, connection }) => [{ platform: platform.name }, Number(connection.state === 'connected')]),
+  gauge('errand_connection_up', '1 while the platform, or Redis, is connected.', 'platform', () =>
+    connections().map(([platform, { state }]) => [{ platform }, Number(state === 'connected')]),
   );
   gauge('errand_agent_available', '0 while a usage limit holds the whole agent.', 'agent', () =>
     agentQuotas(core).map(({ name, available }) => [{ agent: name }, Number(available)]),

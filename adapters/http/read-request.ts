@@ -56,7 +56,8 @@ export function readQuery(c: HttpContext): Record<string, string | undefined> {
   return Object.fromEntries(
     Object.entries(c.req.queries()).map(([name, [value, another]]) => {
       if (another !== undefined) throw new Refusal('invalid', `${name}: This is given twice. Give one value.`);
-      return [name, value];
+      // A client that pages sends `cursor=` the first time.
+      return [name, value || undefined];
     }),
   );
 }

@@ -11,7 +11,7 @@ import type { ReplySchemaName } from './reply-schemas.js';
 export type HttpContext = Context<{ Bindings: HttpBindings }>;
 
 /** What the routes work on. */
-export interface Api extends Pick<Bot, 'core' | 'links'> {
+export interface Api extends Pick<Bot, 'core' | 'connections'> {
   /** Aborted when the server stops. Whatever holds a response open ends on it. */
   stopping: AbortSignal;
   signIns: SignIns;

@@ -1,6 +1,7 @@
 import { isIP } from 'node:net';
 import { type ChainableCommander, Redis, type RedisOptions } from 'ioredis';
 import type { Logger } from 'pino';
+import type { Connection } from '../../src/chat/platform.js';
 import { SECOND } from '../../src/clock.js';
 import { messageOf } from '../../src/errors.js';
 
@@ -13,6 +14,7 @@ export interface Connections {
   subscriber: Redis;
   /** For BullMQ, which must be left to wait. */
   patient: Redis;
+  state(): Connection;
   close(): void;
 }
 
@@ -65,6 +67,10 @@ export function connect(url: string, log: Logger, listener: Listener): Connectio
     commands,
     subscriber,
     patient,
+    state() {
+      const isUp = isSubscribed && commands.status === 'ready';
+      return isUp ? { state: 'connected' } : { state: 'connecting', detail: trouble ?? 'Connecting to Redis.' };
+    },
     close() {
       for (const connection of [commands, subscriber, patient]) connection.disconnect();
     },

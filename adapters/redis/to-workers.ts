@@ -1,6 +1,7 @@
 import { Queue, Worker } from 'bullmq';
 import type { Logger } from 'pino';
 import { z } from 'zod';
+import type { Connection } from '../../src/chat/platform.js';
 import type { BotEars, LinkToWorkers, ReadAttachment } from '../../src/workers/links.js';
 import { type Batch, type Order, type Ruling, readAs, signalSchema, timingsOf } from '../../src/workers/protocol.js';
 import { type Connections, connect } from './connections.js';
@@ -43,6 +44,10 @@ export class RedisToWorkers implements LinkToWorkers {
       },
     });
     this.#open = { ...connections, ears };
+  }
+
+  connection(): Connection {
+    return this.#open?.state() ?? { state: 'connecting', detail: 'Starting' };
   }
 
   /** The reply comes down the same connection as the messages, and so after them. */

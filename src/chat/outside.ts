@@ -31,7 +31,7 @@ export function outsideCaller(core: Core, trigger: TriggerType): Caller {
 }
 
 /** Null where no platform is configured. */
-export function openHomeThread(core: Core, request: string, heading: Span[]): number | null {
+function openHomeThread(core: Core, request: string, heading: Span[]): number | null {
   const { primary: platform, homeChannels } = core.config;
   const channel = homeChannels[platform ?? ''];
   if (platform === null || channel === undefined) return null;

@@ -29,8 +29,12 @@ export function checkFallbacks(settings: Settings, agents: Record<string, Agent>
   }
 }
 
+/** Built-in names come first, so that adding a second account does not move everyone's jobs to it. */
 export function firstInstalled(agents: Record<string, Agent>, env: Record<string, string>): string | null {
-  return Object.values(agents).find(({ command }) => findExecutable(command, env))?.name ?? null;
+  const installed = Object.values(agents).filter(({ command }) => findExecutable(command, env));
+  return (
+    (installed.find(({ name }) => BUILT_IN_AGENTS.some((builtIn) => builtIn === name)) ?? installed[0])?.name ?? null
+  );
 }
 
 function resolveAgent(key: string, entry: Settings['agents'][string], scope: Scope): Agent {

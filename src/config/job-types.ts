@@ -10,7 +10,7 @@ import { flag, named, oneOf, section, timeLimit, trimmed, wording } from './valu
 /** The commands of chat and of the CLI. */
 const TAKEN_WORDS =
   `ask run at in every status logs cancel resume retry diff fork jobs schedules unschedule pause unpause
-  cost quota help mute unmute aside workers start init doctor mcp worker`.split(/\s+/);
+  cost quota help mute unmute aside confirm workers start init doctor mcp worker`.split(/\s+/);
 
 const word = z
   .string()

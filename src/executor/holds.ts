@@ -40,7 +40,7 @@ export function holdOn(holds: Hold[], demand: Demand, now: number): Hold | undef
 }
 
 /** What a limit makes of the hold before it, and whether that is news. */
-export function nextHold(
+function nextHold(
   previous: Hold | undefined,
   limit: Limit,
   met: Account & { model: string | null; now: number },

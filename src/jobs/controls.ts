@@ -25,8 +25,10 @@ const STANDING: Record<Status, string> = {
   cancelled: 'was already cancelled',
 };
 
-export const conflict = (job: JobRecord, advice: string): Refusal =>
-  new Refusal('conflict', `${job.id} ${STANDING[job.status]}. ${advice}`);
+export function conflict({ id, status, state }: JobRecord, advice: string): Refusal {
+  const standing = status === 'pending' && state.unconfirmed ? 'is waiting for a confirmation' : STANDING[status];
+  return new Refusal('conflict', `${id} ${standing}. ${advice}`);
+}
 
 /** Cancelling any part of a review stops all of it. */
 export const cancelJob: Control = (core, job, { actor }) => {
@@ -61,9 +63,12 @@ export const resumeJob: Control = (core, job, by) => {
   if (job.status === 'rate_limited') return changeJob(core, job.id, { status: 'pending', state: { skipHold: true } });
   if (job.status === 'pending' && job.wake_at !== null) return changeJob(core, job.id, { wake_at: null });
   if (job.status === 'pending' && job.state.unconfirmed) {
-    throw new Refusal('conflict', `${job.id} is waiting for a confirmation. Press Confirm on its card.`);
+    throw new Refusal(
+      'conflict',
+      `${job.id} is waiting for a confirmation. Press Confirm on its card, or run "errand confirm ${job.id}".`,
+    );
   }
-  if (job.status === 'done') throw conflict(job, 'Reply in its thread to carry on, or retry it.');
+  if (job.status === 'done') throw conflict(job, 'Send a follow-up to carry on its conversation, or retry it.');
   if (!isFinal(job.status)) throw conflict(job, 'There is nothing to resume.');
   if (job.session_id === null)
     throw new Refusal('conflict', `${job.id} has no agent session to resume. Retry it instead.`);

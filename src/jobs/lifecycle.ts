@@ -80,7 +80,11 @@ function publish(core: Core, before: JobRecord | null, job: JobRecord, answer: s
 }
 
 function logStatus(core: Core, job: JobRecord): void {
-  const detail = job.error ?? (job.status === 'running' ? `attempt ${job.attempts}` : job.retry_at);
+  const detail =
+    job.error ??
+    (job.status === 'running'
+      ? `attempt ${job.attempts}`
+      : (job.retry_at ?? (job.status === 'pending' ? job.state.note : null)));
   const text = detail ? `${job.status}: ${detail}` : job.status;
   core.log.debug({ job: job.id }, text);
   try {

@@ -17,10 +17,9 @@ export function promptOf(core: Core, job: JobRecord): string {
   const words = request.routine === null ? job.prompt : job.prompt.trim().slice(request.routine.length).trim();
   // A slash command counts as one only at the very start.
   if (job.type === 'workflow') return `/${words.trim().replace(/^\//, '')}`;
-  const task =
-    request.template === '{prompt}' && request.routine === null
-      ? words
-      : request.template.split('{prompt}').join(words).trimEnd();
+  const task = (words === '' ? request.template.replace(/\s*\{prompt\}\s*$/, '') : request.template)
+    .split('{prompt}')
+    .join(words);
   return paragraphs(backgroundOf(core, job), task) ?? '';
 }
 

@@ -18,7 +18,8 @@ export function takeWordOptions(given: string[]): { options: JobOptions; words: 
       words.push(word);
       continue;
     }
-    const value = attached ?? waiting.shift();
+    const isSwitch = name === 'fix' && !/^(yes|no|true|false|on|off)$/i.test(waiting[0] ?? '');
+    const value = attached ?? (isSwitch ? 'yes' : waiting.shift());
     if (value === undefined) throw new Refusal('invalid', `${word} needs a value after it.`);
     Object.assign(options, optionOf(name, value));
   }

@@ -16,12 +16,21 @@ const KINDS: Record<string, string> = {
 
 /** Parses what a program sent, or refuses it with the name of each field that is at fault. */
 export function readInput<Schema extends z.ZodType>(schema: Schema, input: unknown): z.output<Schema> {
-  const result = schema.safeParse(input, { error: explain });
+  const result = schema.safeParse(withoutNulls(schema, input), { error: explain });
   if (result.success) return result.data;
   const problems = result.error.issues.slice(0, MOST_PROBLEMS).map(({ path, message }) => {
     return path.length > 0 ? `${path.join('.')}: ${message}` : message;
   });
   throw new Refusal('invalid', problems.join(' '));
+}
+
+/** Many clients write a field that they leave out as null. That is taken, where null has no meaning of its own. */
+function withoutNulls(schema: z.ZodType, input: unknown): unknown {
+  if (!(schema instanceof z.ZodObject) || typeof input !== 'object' || input === null || Array.isArray(input))
+    return input;
+  const isAbsent = (name: string, value: unknown): boolean =>
+    value === null && Object.hasOwn(schema.shape, name) && !schema.shape[name].safeParse(null).success;
+  return Object.fromEntries(Object.entries(input).filter(([name, value]) => !isAbsent(name, value)));
 }
 
 function explain(issue: z.core.$ZodRawIssue): string | undefined {

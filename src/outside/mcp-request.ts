@@ -75,5 +75,8 @@ function reusableJob({ store, clock, config, mask }: Core, key: string): Job | n
   // The window may have been shortened since the key was stored.
   if (!job || job.created_at <= iso(now - config.mcp.dedupeWindowMs)) return null;
   const isLost = job.status !== 'done' && (job.completed_at !== null || job.state.cancel !== null);
-  return isLost ? null : publicJob(job, mask);
+  // "Yes" to a later question is not the same request as "yes" to an earlier one.
+  const latest =
+    job.request.session === 'given' && job.session_id && store.jobs.list({ session_id: job.session_id, limit: 1 })[0];
+  return isLost || (latest && latest.id !== job.id) ? null : publicJob(job, mask);
 }

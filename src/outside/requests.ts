@@ -1,3 +1,4 @@
+import { DateTime } from 'luxon';
 import { z } from 'zod';
 import { PERMISSIONS } from '../config/config.js';
 import { parseDuration } from '../durations.js';
@@ -17,9 +18,13 @@ const duration = z.string(WRITE_A_DURATION).transform((text, context) => {
   return z.NEVER;
 });
 
-const instant = z.iso
-  .datetime({ offset: true, error: 'Write an ISO 8601 time with its zone, such as "2030-01-05T09:00:00Z".' })
-  .transform((text) => Date.parse(text));
+const WRITE_AN_INSTANT = 'Write an ISO 8601 time with its zone, such as "2030-01-05T09:00:00Z".';
+const instant = z.string(WRITE_AN_INSTANT).transform((text, context) => {
+  const time = /T.*(Z|[+-]\d\d(:?\d\d)?)$/i.test(text) ? DateTime.fromISO(text) : null;
+  if (time?.isValid) return time.toMillis();
+  context.addIssue(WRITE_AN_INSTANT);
+  return z.NEVER;
+});
 
 const prompt = z.string().regex(/\S/, 'Say what the agent should do.');
 

@@ -67,12 +67,13 @@ export function unfinishedRun({ store }: Core, { last_job_id }: Schedule): JobRe
   return job && !isFinal(job.status) ? job : null;
 }
 
-/** A cancelled run says nothing about the schedule, so it neither counts nor clears the count. */
+/** A run that was cancelled, or that a budget kept from starting, says nothing about the schedule and is not counted. */
 export function countOutcome(core: Core, { before, job }: JobChanged): void {
   if (job.schedule === null || job.request.memberOf !== null || before?.status === job.status) return;
   const schedule = core.store.schedules.get(job.schedule);
   if (schedule && job.status === 'done') core.store.schedules.update(schedule.id, { failures: 0 });
-  if (schedule && job.status === 'failed') countFailure(core, schedule);
+  const refused = job.exit_reason === 'budget' && !job.cost_usd;
+  if (schedule && job.status === 'failed' && !refused) countFailure(core, schedule);
 }
 
 function countFailure(core: Core, { id, failures }: Schedule): void {

@@ -1,8 +1,10 @@
+import type { Connection } from '../chat/platform.js';
 import type { Batch, Order, Ruling, Signal } from './protocol.js';
 
 /** How the bot reaches its workers. It may lose or repeat anything, and it parses all that it hands on. */
 export interface LinkToWorkers {
   listen(ears: BotEars): void;
+  connection(): Connection;
   /** Resolves once everything that was sent to the bot before now has been heard, and rejects if it cannot tell. */
   catchUp(): Promise<void>;
   /** Queues the order, unless it is queued or taken already. */

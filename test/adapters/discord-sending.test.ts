@@ -193,14 +193,14 @@ describe('looking up', () => {
     const { fake, platform } = await discordBench();
     const { carol, bob } = fake.users;
     const sender = await platform.describe(carol, fake.dmChannel(carol), ['*', 'S0123', bob, fake.group]);
-    expect(sender).toEqual({ name: 'carol', zone: null, groups: [fake.group], inPrivate: true });
+    expect(sender).toEqual({ name: 'carol', zone: null, groups: [fake.group], inPrivate: true, direct: true });
   });
 
   test('a passing fault rejects only where roles were asked for, and is not remembered', async () => {
     const { fake, platform, dev } = await discordBench();
     const ask = (groups) => platform.describe(fake.users.carol, dev.channel, groups);
     fake.sabotage = () => 'server_error';
-    expect(await ask([])).toEqual({ name: null, zone: null, groups: [], inPrivate: true });
+    expect(await ask([])).toEqual({ name: null, zone: null, groups: [], inPrivate: true, direct: false });
     expect((await failureOf(ask([fake.group]))).fault).toBe('unsure');
     fake.sabotage = null;
     expect(await ask([fake.group])).toMatchObject({ groups: [fake.group], inPrivate: false });

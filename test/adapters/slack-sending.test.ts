@@ -109,7 +109,7 @@ test('describe shares its look-ups, trusts events, and asks only about Slack gro
   await expect.poll(host.requests).toHaveLength(1);
   fake.calls.length = 0;
   const ask = () => platform.describe(alice, dev.channel, [fake.group, alice, '123456789012345678', '*']);
-  const sender = { name: 'alice', zone: 'Asia/Tokyo', groups: [], inPrivate: false };
+  const sender = { name: 'alice', zone: 'Asia/Tokyo', groups: [], inPrivate: false, direct: false };
   expect(await Promise.all([ask(), ask()])).toEqual([sender, sender]);
   expect(fake.calls.map(({ name }) => name).sort()).toEqual(['usergroups.users.list', 'users.info']);
 });
@@ -118,7 +118,7 @@ test('in a passing fault describe is cautious, rejects only over groups, and rem
   const { fake, platform, dev } = await startSlack();
   const ask = (groups) => platform.describe(fake.users.carol, dev.channel, groups);
   fake.sabotage = ({ name }) => (name === 'usergroups.users.list' ? undefined : 'server_error');
-  expect(await ask([])).toEqual({ name: null, zone: null, groups: [], inPrivate: true });
+  expect(await ask([])).toEqual({ name: null, zone: null, groups: [], inPrivate: true, direct: false });
   fake.sabotage = ({ name }) => (name === 'usergroups.users.list' ? 'server_error' : undefined);
   expect((await failureOf(ask([fake.group]))).fault).toBe('unsure');
   fake.sabotage = null;
@@ -129,7 +129,7 @@ test('where Slack refuses to tell, describe is cautious and does not ask again',
   const { fake, platform, dev } = await startSlack();
   fake.scopes.clear();
   const ask = () => platform.describe(fake.users.carol, dev.channel, [fake.group]);
-  const cautious = { name: null, zone: null, groups: [], inPrivate: true };
+  const cautious = { name: null, zone: null, groups: [], inPrivate: true, direct: false };
   expect([await ask(), await ask()]).toEqual([cautious, cautious]);
   expect(fake.calls).toHaveLength(3);
 });

@@ -3,7 +3,7 @@ import { mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { commandsOf } from '../../src/chat/commands/index.js';
-import { ERRAND } from '../support/bot-process.js';
+import { ERRAND, spawnErrand } from '../support/bot-process.js';
 import { startChatBot } from '../support/chat.js';
 import { docExamples } from '../support/doc-examples.js';
 import { serve, spawnApiBot, startApiBot } from '../support/http.js';
@@ -160,4 +160,22 @@ test('the examples in docs/cli.md work', async () => {
   expect(printed[0]).toMatch(/^Echo: fix the flaky login test\n12 passed\n.*scheduled · update the changelog/s);
   expect(printed[1]).toMatch(/^Echo: explain why the test needs timeout=30\n.*what causes this\n\nTypeError/s);
   expect(printed[2]).toMatch(/assistant: Echo: summarise.*\nEcho: summarise.*\nEcho: now rank them by risk\n$/s);
+});
+
+test('--wait says what a job waits for, what was refused and what was sent, and gives a verdict', async () => {
+  const { bot } = await startApiBot();
+  const { scratch } = bot;
+  const gate = scratch.gate();
+  bot.submit(gate.wait);
+  const waiting = spawnErrand(scratch, {}, ['ask', '--wait', '[deny rm x] [send report.txt data] [say ok]']);
+  await waiting.prints('Waiting for another job that may edit app', 'stderr');
+  gate.open();
+  expect(await waiting.exited).toBe(0);
+  expect(waiting.printed).toEqual({
+    stdout: 'ok\n',
+    stderr: expect.stringMatching(/Not allowed: .*rm x.*It sent \S+report\.txt/s),
+  });
+  expect(await cliJson(scratch, 'review', '--fix', '--wait', '[say VERDICT: APPROVED]')).toMatchObject({
+    verdict: 'approved',
+  });
 });

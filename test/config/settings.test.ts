@@ -137,7 +137,13 @@ agents:
   test('the default is the named one, else the first installed', () => {
     const { load } = machine({ 'bin/gemini': '', 'bin/codex': '' });
     expect(load().defaults.agent).toBe('gemini');
-    expect(load({}, { agents: { a: { driver: 'claude' }, b: { driver: 'codex' } } }).defaults.agent).toBe('b');
+    expect(load({}, { agents: { second: { driver: 'codex' } } }).defaults.agent).toBe('gemini');
+    expect(load({}, { agents: { codex: { model: 'big' } } }).defaults.agent).toBe('codex');
+    const own = machine({ 'bin/mine': '' }).load(
+      {},
+      { agents: { a: { driver: 'claude' }, b: { driver: 'codex', command: 'mine' } } },
+    );
+    expect(own.defaults.agent).toBe('b');
     expect(load({}, { defaults: { agent: 'claude' } }).defaults.agent).toBe('claude');
   });
 });

@@ -34,7 +34,7 @@ describe.each(PLATFORMS)('on %s', (platform) => {
     await chat.postShowing(thread, 'Echo: one more');
 
     const restarted = await bot.restart();
-    await until(() => restarted.links[0].connection.state === 'connected');
+    await until(() => restarted.connections()[0][1].state === 'connected');
     await chat.cardShowing(ask('and another'), 'is used up');
     await delivered(restarted);
     expect(homeTexts(chat, /reached \d+%: \S+/)).toEqual(['reached 80%: $8.00', 'reached 100%: $10.00']);

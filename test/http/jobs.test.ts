@@ -218,3 +218,20 @@ test("a command's file comes back in the reply", async () => {
   const { file } = (await api.call('POST', '/api/commands', { text: `diff ${id}` })).body;
   expect(file).toEqual({ name: `${id}.patch`, content: expect.stringContaining('+hello') });
 });
+
+test('null and empty values are absent ones, and any ISO 8601 time with a zone will do', async () => {
+  const { api } = await startApiBot();
+  for (const scheduled_at of ['2999-01-05T09:00Z', '2999-01-05T10:00:00+0100']) {
+    const reply = await api.call('POST', '/api/jobs', { prompt: 'later', model: null, timeout: null, scheduled_at });
+    expect(reply.body).toMatchObject({ scheduled_at: LATER });
+  }
+  expect((await api.get('/api/jobs?cursor=&status=')).jobs).toHaveLength(2);
+});
+
+test('a script that asks first is confirmed over HTTP', async () => {
+  const { api } = await startApiBot({ settings: { commands: { greet: { ...commands.greet, confirm: true } } } });
+  const { body: job } = await api.call('POST', '/api/jobs', { command: 'greet', args: ['ada'] });
+  expect((await api.call('POST', `/api/jobs/${job.id}/resume`)).body.error.message).toContain('errand confirm');
+  await api.call('POST', `/api/jobs/${job.id}/confirm`);
+  await api.reaches(job, 'done');
+});

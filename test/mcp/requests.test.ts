@@ -125,3 +125,11 @@ test('the examples in docs/mcp.md work', async () => {
     if (name === 'claude_request') Object.assign(known, reply);
   }
 });
+
+test('the same words, later in a conversation, are a new request', async () => {
+  const { bot, mcp } = await startMcpBot();
+  const { job } = await mcp.call('claude_request', { prompt: 'begin' });
+  const sessionId = bot.job(job.id).session_id;
+  for (const prompt of ['yes', 'yes', 'other', 'yes']) await mcp.call('claude_request', { prompt, sessionId });
+  expect(bot.scratch.runs().map(({ prompt }) => prompt)).toEqual(['begin', 'yes', 'other', 'yes']);
+});

@@ -46,7 +46,7 @@ describe.each(PLATFORMS)('on %s', (platform) => {
     };
     chat.say(alice, chat.channels.app, 'small talk');
     reply(known, 'aside: not for the bot');
-    await until(() => cause === 'downtime' || first.links[0].connection.state !== 'connected');
+    await until(() => cause === 'downtime' || first.connections()[0][1].state !== 'connected');
     chat.setDown(false);
     const bot = cause === 'downtime' ? await first.restart() : first;
 

@@ -213,3 +213,11 @@ describe('at reset', () => {
     expect(command(bot, 'at reset fix it').job.scheduled_at).toBe('2027-01-09T00:00:00.000Z');
   });
 });
+
+test('a spent budget does not count against a schedule', async () => {
+  const bot = await startTestBot({ settings: { budgets: { monthly: 0 } } });
+  command(bot, 'every hour tidy up');
+  await finishNextRun(bot);
+  expect(bot.jobs()).toMatchObject([{ exit_reason: 'budget' }]);
+  expect(firstSchedule(bot).failures).toBe(0);
+});

@@ -9,7 +9,7 @@ import { spawnErrand } from './bot-process.js';
 import type { Scratch } from './scratch.js';
 
 /** A client of the bot whose state folder this is, found as any client finds it. */
-export function apiOf(state: string) {
+function apiOf(state: string) {
   const { url, token } = JSON.parse(readFileSync(join(state, 'api.json'), 'utf8')) as { url: string; token: string };
   const request = (path: string, init: RequestInit = {}) =>
     fetch(url + path, { ...init, headers: { Authorization: `Bearer ${token}`, ...init.headers } });

@@ -36,8 +36,6 @@ type Step = Reply | ((request: ModelRequest) => Reply);
 /** What every reply uses. */
 export const TOKENS_PER_REPLY = { input: 1000, output: 50, cache_read: 200, cache_write: 0 };
 
-export type ModelServer = Awaited<ReturnType<typeof startModelServer>>;
-
 /** The model APIs of the three CLIs on one loopback port. Once its script runs out, the model says "Done." */
 export async function startModelServer() {
   const script: Step[] = [];

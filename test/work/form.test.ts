@@ -12,7 +12,7 @@ test('/errand ask without a prompt opens a form, which keeps its options through
   expect(chat.messages()).toEqual([]);
 
   const next = await bot.restart();
-  await until(() => next.links[0].connection.state === 'connected');
+  await until(() => next.connections()[0][1].state === 'connected');
   expect(await form.submit({ prompt: PROMPT })).not.toBeNull();
   await chat.postShowing(await chat.openedThread(chat.channels.app), 'Echo: Fix these');
   expect(next.jobs()).toMatchObject([{ prompt: PROMPT, task_id: 'big one', request: { timeoutMs: 1_800_000 } }]);
@@ -25,7 +25,7 @@ test('someone without access gets no form, and one that was already open is refu
 
   const form = await chat.openForm(alice, chat.channels.app, 'ask');
   const next = await bot.restart({ env: { ...chat.env, ERRAND_ALLOW: bob } });
-  await until(() => next.links[0].connection.state === 'connected');
+  await until(() => next.connections()[0][1].state === 'connected');
   await form.submit({ prompt: PROMPT });
   await chat.whisperShowing(alice, 'You may not use Errand');
   expect(next.jobs()).toEqual([]);

@@ -26,6 +26,7 @@ export function createNetwork() {
   const earsOf = (name: string) => (trouble.cutOff.has(name) ? undefined : workers.get(name));
 
   const toWorkers = (): LinkToWorkers => ({
+    connection: () => ({ state: 'connected' }),
     listen(ears) {
       bot = ears;
       setImmediate(() => {

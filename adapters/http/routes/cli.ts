@@ -2,9 +2,9 @@ import { z } from 'zod';
 import { costCsv } from '../../../src/costs/csv.js';
 import { PERIODS } from '../../../src/costs/periods.js';
 import { runCommandLine } from '../../../src/outside/command-line.js';
+import { particularsOf } from '../../../src/outside/command-line-ending.js';
 import { commandLineSummaries } from '../../../src/outside/command-line-list.js';
 import { findJob } from '../../../src/outside/operations.js';
-import { wholeAnswer } from '../../../src/outside/whole-answer.js';
 import { type RouteGroup, route } from '../route.js';
 
 const json = (description: string) => ({ 200: { description, mediaType: 'application/json' } });
@@ -42,9 +42,9 @@ export const cliRoutes: RouteGroup = (api) => [
       path: '/api/cli/jobs/:id/answer',
       name: 'getAnswer',
       summary: "Get a job's whole answer",
-      replies: json('{ answer }, which is empty until the job has ended.'),
+      replies: json('{ answer, waiting, verdict, denied, files }. The answer is empty until the job has ended.'),
     },
-    async ({ c }) => api.json({ answer: await wholeAnswer(api.core, findJob(api.core, c.req.param('id') ?? '')) }),
+    async ({ c }) => api.json(await particularsOf(api.core, findJob(api.core, c.req.param('id') ?? ''))),
   ),
   route(
     {

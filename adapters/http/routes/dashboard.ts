@@ -28,7 +28,7 @@ const described = (
 
 export const dashboardRoutes: RouteGroup = (api) => {
   const { core, json } = api;
-  const desk = new NewsDesk(core, api.links);
+  const desk = new NewsDesk(core, api.connections);
   return [
     route(described('GET', 'news', 'followNews', 'Hear what changes', 'text/event-stream'), () =>
       eventStream(api, async function* (signals) {

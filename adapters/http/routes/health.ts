@@ -13,11 +13,9 @@ export const healthRoutes: RouteGroup = (api) => [
     },
     ({ c }) => {
       const trusted = api.hasToken(c);
-      const connections = api.links.map(({ platform, connection }) => [
-        platform.name,
-        trusted ? connection : { state: connection.state },
-      ]);
-      const well = api.links.every(({ connection }) => connection.state === 'connected');
+      const all = api.connections();
+      const connections = all.map(([name, connection]) => [name, trusted ? connection : { state: connection.state }]);
+      const well = all.every(([, { state }]) => state === 'connected');
       return api.json({ status: well ? 'ok' : 'degraded', connections: Object.fromEntries(connections) });
     },
   ),

@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { cancelJob, purgeJob, resumeJob, retryJob } from '../../../src/jobs/controls.js';
+import { cancelJob, confirmJob, purgeJob, resumeJob, retryJob } from '../../../src/jobs/controls.js';
 import type { Job } from '../../../src/jobs/job.js';
 import { jobFilterSchema } from '../../../src/outside/filter.js';
 import { once, requestKey } from '../../../src/outside/once.js';
@@ -79,6 +79,11 @@ export const jobRoutes: RouteGroup = (api) => {
       api,
       { path: `${JOB}/resume`, name: 'resumeJob', summary: 'End a wait, or carry on a stopped job', body: NOTHING },
       (_, id) => controlJob(core, id, resumeJob, 'manual'),
+    ),
+    starting(
+      api,
+      { path: `${JOB}/confirm`, name: 'confirmJob', summary: 'Let a script with confirm run', body: NOTHING },
+      (_, id) => controlJob(core, id, confirmJob, 'manual'),
     ),
     starting(api, { path: `${JOB}/retry`, name: 'retryJob', summary: 'Ask the same again', body: NOTHING }, (_, id) =>
       controlJob(core, id, retryJob, 'manual'),

@@ -109,7 +109,7 @@ function Trouble(): JSX.Element | null {
         <span>The connection to Errand is lost, so this may be out of date. Reconnecting…</span>
       ) : (
         <span>
-          Not connected to {down.map(({ platform }) => platform).join(' or ')}. Jobs go on, and their posts wait.{' '}
+          Not connected to {down.map(({ platform }) => platform).join(' or ')}. Nothing is lost: what needs it waits.{' '}
           <a href="#/agents">See why</a>
         </span>
       )}

@@ -10,6 +10,8 @@ import type { Gathered, Wanted } from './gather.js';
 import { offerPressed } from './offers.js';
 import { isOld, respond, type Standing } from './respond.js';
 
+// "Aside from that, …" is a request.
+const ASIDE = /^\(?aside\b(?! from)/i;
 const ONLY_FILES = 'Read what I have attached, and respond to it.';
 
 /**
@@ -76,8 +78,9 @@ function isForUs(incoming: Incoming, thread: Thread | null): boolean {
   if (incoming.kind !== 'message') return true;
   const text = incoming.text.trim();
   if (!thread || thread.listening_since === null || incoming.sentAt < thread.listening_since) return incoming.addressed;
-  // Every direct message is addressed to Errand, and may still be an aside. "Aside from that, …" is a request.
-  if (incoming.addressed) return !/^\(?aside\b(?! from)/i.test(text);
+  // Every direct message is addressed to Errand, and may still be an aside.
+  if (ASIDE.test(text)) return false;
+  if (incoming.addressed) return true;
   if (thread.muted) return /^unmute[.!]?$/i.test(text);
-  return (text !== '' || hasFiles(incoming)) && !incoming.forSomeoneElse && !/^\(?aside\b/i.test(text);
+  return (text !== '' || hasFiles(incoming)) && !incoming.forSomeoneElse;
 }

@@ -1,6 +1,7 @@
 import type { Core } from '../../core.js';
 import { formatUse } from '../../costs/format.js';
 import { formatDuration } from '../../durations.js';
+import type { ExitReason } from '../../jobs/job.js';
 import type { JobRecord, Lack, Wait } from '../../jobs/record.js';
 import { isFinal } from '../../jobs/status.js';
 import { MOST_ROUNDS } from '../../reviews/panel.js';
@@ -10,6 +11,16 @@ import { type Block, bold, code, line, type Message, note, type Span, time } fro
 import { buttonsOf } from './card-buttons.js';
 import { askerOf, changeSpans, dotted, excerpt, LOOKS, requestOf, timeOf } from './job-parts.js';
 import { accountLabel } from './notices.js';
+
+const REASONS: Partial<Record<ExitReason, string>> = {
+  timeout: 'Out of time (timeout)',
+  idle_timeout: 'Fell silent (idle_timeout)',
+  output_limit: 'Too much output (output_limit)',
+  max_turns: 'Out of turns (max_turns)',
+  budget: 'Over budget',
+  rate_limit: 'Gave up waiting (rate_limit)',
+  orphaned: 'Interrupted (orphaned)',
+};
 
 /** A job as it stands. `bare` leaves out all that people and agents wrote, for a platform that refused it. */
 export function cardOf(core: Core, job: JobRecord, bare = false): Message {
@@ -61,7 +72,7 @@ export function cardDiffers(before: JobRecord, job: JobRecord): boolean {
   return shown(before) !== shown(job);
 }
 
-function standingOf(core: Core, job: JobRecord): Span[] {
+export function standingOf(core: Core, job: JobRecord): Span[] {
   const { state } = job;
   switch (job.status) {
     case 'scheduled':
@@ -86,7 +97,7 @@ function standingOf(core: Core, job: JobRecord): Span[] {
       return limitOf(job);
     default:
       return dotted(
-        job.status === 'failed' && job.exit_reason !== 'error' && job.exit_reason,
+        job.status === 'failed' && (REASONS[job.exit_reason ?? 'error'] ?? null),
         job.status === 'done' && state.verdict !== null && VERDICT_LABELS[state.verdict],
         formatUse(job),
       );

@@ -1,6 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises';
+import type { Bot } from '../../bot.js';
 import { type AgentQuota, agentQuotas } from '../../chat/commands/quota.js';
-import type { ChatLink } from '../../chat/link.js';
 import type { Connection } from '../../chat/platform.js';
 import { SECOND } from '../../clock.js';
 import type { Core } from '../../core.js';
@@ -35,7 +35,7 @@ export class NewsDesk {
 
   constructor(
     private readonly core: Core,
-    private readonly links: ChatLink[],
+    private readonly connections: Bot['connections'],
   ) {
     const { schedules } = core.store;
     const wakeScheduler = schedules.onChange;
@@ -83,7 +83,7 @@ export class NewsDesk {
       now: this.core.clock.now(),
       jobs: jobs === 'all' ? jobs : [...jobs],
       schedules,
-      connections: this.links.map(({ platform, connection }) => ({ platform: platform.name, ...connection })),
+      connections: this.connections().map(([platform, connection]) => ({ platform, ...connection })),
       agents: agentQuotas(this.core),
       workers: listWorkers(this.core),
     };

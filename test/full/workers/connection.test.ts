@@ -58,10 +58,15 @@ test('a bot whose Redis is down runs its own jobs, stops cleanly, and finds its 
   const scratch = createScratch();
   const { errand, api } = await spawnApiBot(scratch, { REDIS_URL: redis.url });
   await errand.prints('Errand keeps trying', 'stderr');
+  expect(await api.get('/healthz')).toMatchObject({
+    status: 'degraded',
+    connections: { redis: { state: 'connecting' } },
+  });
   expect(await api.reaches(await api.submit({ prompt: 'Hello' }), 'done')).toMatchObject({ worker: null });
   spawnWorker(redis.url, 'one');
   await redis.start();
   await errand.prints('The worker one is online', 'stderr');
+  expect(await api.get('/healthz')).toMatchObject({ status: 'ok' });
   const gate = scratch.gate();
   const jobs = [await api.submit({ prompt: gate.wait }), await api.submit({ prompt: 'Hello' })];
   expect(await api.reaches(jobs[1], 'done')).toMatchObject({ worker: 'one' });
