@@ -6,4 +6,6 @@ import { setFlagsFromString } from 'node:v8';
  */
 export function keepHeapSmall(): void {
   setFlagsFromString('--semi-space-growth-factor=1');
+  // Waking other threads takes longer than collecting so small a space alone.
+  setFlagsFromString('--no-parallel-scavenge');
 }

@@ -1,5 +1,5 @@
 import { stripVTControlCharacters } from 'node:util';
-import type { z } from 'zod';
+import { z } from 'zod';
 import type { Meter, Usage } from '../executor/attempt.js';
 import type { Exit, Link } from '../executor/supervise.js';
 import type { LogEntry } from '../jobs/job.js';
@@ -47,7 +47,7 @@ export class RunRecord {
   }
 
   /** The event on a line. One of a type that the schema lacks is passed over; anything else amiss is logged. */
-  parse<S extends z.ZodType>(line: string, schemas: Map<unknown, S>): z.output<S> | null {
+  parse<S extends z.ZodType>(line: string, schemaOf: (type: unknown) => S | undefined): z.output<S> | null {
     let value: unknown;
     try {
       value = JSON.parse(line);
@@ -55,7 +55,7 @@ export class RunRecord {
       if (line.trim() !== '') this.log('system', shorten(line, LONGEST_TOOL_RESULT));
       return null;
     }
-    const parsed = schemas.get(value instanceof Object && 'type' in value && value.type)?.safeParse(value);
+    const parsed = schemaOf(value instanceof Object && 'type' in value && value.type)?.safeParse(value);
     if (parsed?.error) this.log('system', `Unreadable event: ${shorten(line, LONGEST_TOOL_RESULT)}`);
     return parsed?.data ?? null;
   }
@@ -150,9 +150,19 @@ export class RunRecord {
   }
 }
 
-/** The schemas of a CLI's events, by their `type`. */
-export function byType<S extends z.ZodObject<{ type: z.ZodLiteral<string> }>>(schemas: S[]): Map<unknown, S> {
-  return new Map(schemas.flatMap((schema) => [...schema.shape.type.values].map((type) => [type, schema] as const)));
+/** The schemas of a CLI's events, by their `type`. Each is compiled when it is first needed, which makes it several times faster. */
+export function byType<S extends z.ZodObject<{ type: z.ZodLiteral<string> }>>(
+  schemas: S[],
+): (type: unknown) => S | undefined {
+  const plain = new Map<unknown, S>(
+    schemas.flatMap((schema) => [...schema.shape.type.values].map((type) => [type, schema] as const)),
+  );
+  const compiled = new Map<unknown, S>();
+  return (type) => {
+    const schema = plain.get(type);
+    if (schema && !compiled.has(type)) compiled.set(type, z.compile(schema));
+    return compiled.get(type);
+  };
 }
 
 /** One short line that says what a tool call does: its command, its path, or failing those its name. */

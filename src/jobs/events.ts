@@ -33,9 +33,13 @@ export class JobEvents {
     return () => void this.#listeners[name].delete(listener);
   }
 
+  isHeard(name: keyof JobEventMap): boolean {
+    return this.#listeners[name].size > 0;
+  }
+
   /** The event is built only if someone listens. */
   emit<Name extends keyof JobEventMap>(name: Name, build: () => JobEventMap[Name]): void {
-    if (this.#listeners[name].size === 0) return;
+    if (!this.isHeard(name)) return;
     const event = build();
     for (const listener of [...this.#listeners[name]]) {
       try {

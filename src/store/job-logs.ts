@@ -32,25 +32,25 @@ export class JobLogs {
     const { clock, mask, events } = this.context;
     const file = openSync(this.path(id), 'a+', 0o600);
     // A crash may have torn the last line. Starting a new one keeps the damage to that line.
-    let text = endsMidLine(file) ? '\n' : '';
-    let lines: LogLine[] = [];
+    let lead = endsMidLine(file) ? '\n' : '';
+    let text = '';
     let stamp = { time: 0, text: '' };
 
     const flush = (): void => {
-      if (lines.length === 0) return;
-      const [batch, written] = [text, lines];
-      [text, lines] = ['', []];
+      if (text === '') return;
+      const batch = lead + text;
+      [lead, text] = ['', ''];
       writeFileSync(file, batch);
-      for (const line of written) events.emit('job:output', () => ({ id, line }));
+      // Lines wait only as text: kept as objects too, a flood of them would outlive collections and swell the heap.
+      if (events.isHeard('job:output'))
+        for (const line of linesIn(batch)) events.emit('job:output', () => ({ id, line }));
     };
     return {
       flush,
       write(entry) {
         const time = clock.now();
         if (time !== stamp.time) stamp = { time, text: iso(time) };
-        const line = { timestamp: stamp.text, ...entry, text: mask(entry.text) };
-        lines.push(line);
-        text += `${JSON.stringify(line)}\n`;
+        text += formatLogLine(stamp.text, entry.type, mask(entry.text), entry.tool);
         if (text.length >= FLUSH_AT_CHARACTERS) flush();
       },
       close() {
@@ -85,11 +85,7 @@ export class JobLogs {
       const { size } = fstatSync(file);
       const end = Buffer.alloc(Math.min(size, TAIL_BYTES));
       readSync(file, end, 0, end.length, size - end.length);
-      return end
-        .toString()
-        .split('\n')
-        .flatMap((text) => parseLogLine(text) ?? [])
-        .slice(-count);
+      return linesIn(end.toString()).slice(-count);
     } finally {
       closeSync(file);
     }
@@ -101,6 +97,14 @@ export class JobLogs {
     rmSync(jobFiles(this.home, id).folder, { force: true, recursive: true });
   }
 }
+
+/** What `JSON.stringify` makes of a `LogLine`, in half the time: only the text and the tool can need escaping. */
+function formatLogLine(timestamp: string, type: LogEntry['type'], text: string, tool: string | undefined): string {
+  const last = tool === undefined ? '' : `,"tool":${JSON.stringify(tool)}`;
+  return `{"timestamp":"${timestamp}","type":"${type}","text":${JSON.stringify(text)}${last}}\n`;
+}
+
+const linesIn = (text: string): LogLine[] => text.split('\n').flatMap((line) => parseLogLine(line) ?? []);
 
 /** Null for a line that is torn, by a crash or by reading from the middle of it. */
 export function parseLogLine(text: string): LogLine | null {
