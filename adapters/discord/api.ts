@@ -1,4 +1,4 @@
-import { type RawFile, REST, type RESTOptions, RequestMethod, type RouteLike } from 'discord.js';
+import { type RawFile, REST, type RESTOptions, RequestMethod, type ResponseLike, type RouteLike } from 'discord.js';
 import type { z } from 'zod';
 import { DeliveryError } from '../../src/chat/platform.js';
 import { MINUTE, SECOND } from '../../src/clock.js';
@@ -68,7 +68,7 @@ export function createApi(settings: DiscordSettings): Api {
     if (text && !response.headers.get('content-type')?.startsWith('application/json')) {
       throw new DeliveryError(status >= 400 && status < 500 ? 'later' : 'unsure', `A proxy answered (${status}).`);
     }
-    return new Response(text || null, { status, headers: text ? { 'content-type': 'application/json' } : {} });
+    return plainResponse(status, text);
   };
 
   const rest = new REST({
@@ -105,5 +105,20 @@ export function createApi(settings: DiscordSettings): Api {
     onDiscordsClock: (time) => time + clockAheadMs,
     failed: failure.signal,
     fail: (remedy) => failure.abort(remedy),
+  };
+}
+
+/** JSON or nothing. A real `Response` would put the text through a stream once more, which is slow to make. */
+function plainResponse(status: number, text: string): ResponseLike {
+  return {
+    status,
+    statusText: '',
+    ok: status < 300,
+    headers: new Headers(text ? { 'content-type': 'application/json' } : {}),
+    body: null,
+    bodyUsed: false,
+    text: async () => text,
+    json: async () => JSON.parse(text),
+    arrayBuffer: async () => new TextEncoder().encode(text).buffer,
   };
 }
