@@ -63,7 +63,7 @@ test('Retry of the request after a review is given the findings again', async ()
   const findings = bot.scratch.file('findings', 'The parser leaks.');
   const thread = ask(`review agents=one,two the parser [as one] [answer-file ${findings}]`);
   await bot.reaches(await nth(0), 'done');
-  reply(thread, 'deal with that [error Broke]');
+  reply(thread, 'agent=one deal with that [error Broke]');
   const failed = await bot.reaches(await nth(3), 'failed');
   expect(lastRun().prompt).toContain('The parser leaks');
 
