@@ -9,7 +9,7 @@ import { atEnd, createSite, pathOf, startNode, until } from '../site.mjs';
 
 const STREAMS = 50;
 const QUIET_MS = 25;
-// Long enough for V8 to give back what it needed only for loading.
+// V8 first considers giving memory back after eight seconds of quiet.
 const IDLE_MS = 12_000;
 
 const load = async (name) => (await runnerImport(pathOf(`../test/support/${name}.ts`))).module;
@@ -30,9 +30,8 @@ const startEchoBot = (site, env) => startNode(site, [pathOf('floors/echo-bot.mjs
 const connectBoth = async () => [await connect(startErrand), await connect(startEchoBot)];
 const mention = (chat, text) => chat.mention(chat.users.alice, chat.channels.app, text);
 
-/** Until the platform has the first post. It is taken once the bot has finished with the mention before. */
+/** Until the platform has the first post. The bot then finishes, so that its work is not in the way of the next sample. */
 async function timeToPost(chat, shows) {
-  await until('the bot to fall silent', () => Date.now() - chat.calls.at(-1).at > QUIET_MS, 5);
   const posted = new Promise((resolve) => {
     chat.sabotage = ({ kind }) => void (kind === 'post' && resolve(performance.now()));
   });
@@ -41,6 +40,7 @@ async function timeToPost(chat, shows) {
   const ms = (await posted) - began;
   await until('the answer', () => chat.messages(sent).some(({ text }) => shows.last.test(text)), 5);
   assert.match(chat.messages(sent)[0].versions[0], shows.first);
+  await until('the bot to fall silent', () => Date.now() - chat.calls.at(-1).at > QUIET_MS, 5);
   return ms;
 }
 
