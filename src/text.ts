@@ -21,3 +21,13 @@ export function clipBytes(text: string, bytes: number): string {
 }
 
 export const plural = (count: number, noun: string): string => `${count} ${noun}${count === 1 ? '' : 's'}`;
+
+// Node's own stripVTControlCharacters takes quadratic time, on Node 24, over titles that are never closed.
+const ESC = '\u001b';
+const ESCAPE_SEQUENCE = new RegExp(
+  `${ESC}\\][^\u0007${ESC}]*(?:\u0007|${ESC}\\\\)|(?:${ESC}\\[|\u009b)[0-?]*[ -/]*[@-~]|${ESC}[ -/]*[0-~]`,
+  'g',
+);
+
+/** Without a terminal's colours, cursor movements, titles and links. */
+export const withoutEscapes = (text: string): string => text.replace(ESCAPE_SEQUENCE, '');

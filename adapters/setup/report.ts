@@ -1,4 +1,5 @@
-import { stripVTControlCharacters, styleText } from 'node:util';
+import { styleText } from 'node:util';
+import { withoutEscapes } from '../../src/text.js';
 import type { Finding } from '../shared/finding.js';
 import { fold } from './fold.js';
 
@@ -15,7 +16,7 @@ export function renderReport(findings: Finding[]): string {
   const lines = findings.map(({ check, status, message, fix }) => {
     const label = coloured ? styleText(COLOURS[status], LABELS[status]) : LABELS[status];
     // Some of it is what an agent or a platform said, which must not steer the terminal.
-    const text = stripVTControlCharacters(fix === null ? message : `${message}\n→ ${fix}`);
+    const text = withoutEscapes(fix === null ? message : `${message}\n→ ${fix}`);
     return `${label}  ${check.padEnd(width)}  ${fold(text, indent.length).replaceAll('\n', indent)}`;
   });
   const count = (wanted: Finding['status']): number => findings.filter(({ status }) => status === wanted).length;

@@ -1,10 +1,10 @@
 import { clearScreenDown, cursorTo, type Interface, moveCursor } from 'node:readline';
-import { stripVTControlCharacters } from 'node:util';
+import { withoutEscapes } from '../../src/text.js';
 
 export type Output = NodeJS.WritableStream & { isTTY?: boolean; columns?: number; rows?: number };
 
 /** Agents and scripts must not be able to move the cursor, set the title or reach the clipboard. */
-export const inert = (text: string): string => stripVTControlCharacters(text).replace(/[^\P{Cc}\n\t]/gu, '');
+export const inert = (text: string): string => withoutEscapes(text).replace(/[^\P{Cc}\n\t]/gu, '');
 
 /** Prints above the line that the person is typing. */
 export class Screen {
@@ -58,7 +58,7 @@ export class Screen {
   #rowsOf(text: string): number | null {
     const columns = this.output.columns || 80;
     let rows = 0;
-    for (const line of stripVTControlCharacters(text).replaceAll('\ufe0f', '').split('\n')) {
+    for (const line of withoutEscapes(text).replaceAll('\ufe0f', '').split('\n')) {
       const narrow = [...line].length;
       const wide = narrow + (line.match(/[^\p{Script=Latin}\u0020-\u00ff…]/gu)?.length ?? 0);
       const [least = 1, most] = [narrow, wide].map((width) => Math.max(1, Math.ceil(width / columns)));

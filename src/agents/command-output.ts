@@ -1,6 +1,6 @@
-import { stripVTControlCharacters } from 'node:util';
 import type { Command } from '../config/config.js';
 import type { Exit, Link, Listener } from '../executor/supervise.js';
+import { withoutEscapes } from '../text.js';
 import type { Verdict } from './driver.js';
 import { OutputTail } from './output-tail.js';
 
@@ -17,7 +17,7 @@ export function listenToCommand(command: Command, link: Link): CommandListener {
   let asksForRetry = false;
 
   function hear(type: 'assistant' | 'error', line: string): void {
-    const text = line.includes('\x1b') ? stripVTControlCharacters(line) : line;
+    const text = withoutEscapes(line);
     asksForRetry ||= retryPattern?.test(text) ?? false;
     tail.add(text);
     link.emit({ type: 'log', entry: { type, text } });

@@ -1,8 +1,8 @@
-import { stripVTControlCharacters } from 'node:util';
 import { z } from 'zod';
 import type { Meter, Usage } from '../executor/attempt.js';
 import type { Exit, Link } from '../executor/supervise.js';
 import type { LogEntry } from '../jobs/job.js';
+import { withoutEscapes } from '../text.js';
 import type { Product, Report, Request, Verdict } from './driver.js';
 import { OutputTail } from './output-tail.js';
 import { contextLost, failure } from './verdicts.js';
@@ -98,7 +98,7 @@ export class RunRecord {
 
   /** The CLIs chatter here when they succeed, so it is not logged as an error. */
   hearStderr(line: string): void {
-    const text = stripVTControlCharacters(line);
+    const text = withoutEscapes(line);
     if (text.trim() === '' || /^\s+at /.test(text)) return;
     this.stderr.add(text);
     this.log('system', shorten(text, LONGEST_TOOL_RESULT));

@@ -1,4 +1,4 @@
-import { stripVTControlCharacters } from 'node:util';
+import { withoutEscapes } from '../../text.js';
 
 // A notice on the same line survives: a warning ends where one begins, and after one it is only advice.
 const NOTICE = String.raw`\b(?:you've (?:hit|reached)|limit reached|exceeded|exhausted)\b`;
@@ -42,7 +42,7 @@ function withoutMarkup(text: string): string {
     if (code.length > 1) return String.fromCharCode(Number.parseInt(code.slice(1), 16));
     return /[a-z]/i.test(code) ? '\n' : code;
   });
-  return stripVTControlCharacters(unescaped)
+  return withoutEscapes(unescaped)
     .replace(/[‘’ʼ]/g, "'")
     .replace(/[‐‑]/g, '-')
     .replace(/[\u2500-\u259f\u200b-\u200f*`]/g, ' ')
