@@ -1,3 +1,4 @@
+import { fstatSync } from 'node:fs';
 import type { Logger } from 'pino';
 import { billingOf } from '../../src/agents/drivers.js';
 import { startBot } from '../../src/bot.js';
@@ -9,11 +10,11 @@ import { createLog } from '../../src/log.js';
 import { createMask } from '../../src/secrets.js';
 import { startHttp } from '../http/server.js';
 import { withApiToken } from '../http/token.js';
+import { loadPlatforms } from '../platforms.js';
 import { loadWorkers } from '../redis/load.js';
 import { readableLog } from '../terminal/readable-log.js';
 import { Screen } from '../terminal/screen.js';
 import { Terminal } from '../terminal/terminal.js';
-import { loadPlatforms } from './platforms.js';
 
 export interface StartOptions {
   terminal?: boolean;
@@ -23,7 +24,7 @@ export interface StartOptions {
 export async function start(options: StartOptions): Promise<never> {
   const { stdin, stdout, env } = process;
   const config = withApiToken(loadConfig({ cwd: process.cwd(), env }));
-  const chatsHere = options.terminal ?? (stdin.isTTY || config.primary === null);
+  const chatsHere = options.terminal ?? (stdin.isTTY || (config.primary === null && !hasNoInput()));
   const screen = new Screen(stdout);
   const destination = stdout.isTTY ? readableLog(screen) : undefined;
   const log = createLog({ level: config.logLevel, mask: createMask(config.secrets), destination });
@@ -56,6 +57,9 @@ export async function start(options: StartOptions): Promise<never> {
   clearInterval(keepAlive);
   process.exit(0);
 }
+
+/** As under a service manager, where standard input is /dev/null. */
+const hasNoInput = (): boolean => fstatSync(0).isCharacterDevice();
 
 function report(config: Config, log: Logger): void {
   log.info(`Errand is running. Its state is in ${config.home}.`);

@@ -15,8 +15,8 @@ import { once } from '../../src/outside/once.js';
 import { controlJob, forkFromOutside, getJob, pageOfJobs, submitRequest } from '../../src/outside/operations.js';
 import { forkRequestSchema, jobRequestSchema } from '../../src/outside/requests.js';
 import { createMask } from '../../src/secrets.js';
-import { loadPlatforms } from '../cli/platforms.js';
 import { withApiToken } from '../http/token.js';
+import { loadPlatforms } from '../platforms.js';
 import { loadWorkers } from '../redis/load.js';
 import type { Errand, ErrandOptions } from './errand.js';
 

@@ -1,8 +1,7 @@
-import { type ChildProcessByStdio, spawn } from 'node:child_process';
-import { once } from 'node:events';
 import { Socket } from 'node:net';
 import { constants } from 'node:os';
-import type { Readable, Writable } from 'node:stream';
+import type { Readable } from 'node:stream';
+import { execa } from 'execa';
 import { SECOND } from '../clock.js';
 import type { Answer, AttemptEvent, Question } from './attempt.js';
 import { type LineSplitter, splitLines } from './line-splitter.js';
@@ -65,16 +64,18 @@ export async function supervise<L extends Listener>(
 ): Promise<{ exit: Exit; listener: L }> {
   const { attempt } = watch;
   const isAgent = attempt.work.kind === 'agent';
-  const child = spawn(program.file, program.args, {
+  const child = execa(program.file, program.args, {
     cwd: program.cwd,
     env: { ...program.env, [ATTEMPT_VARIABLE]: attempt.id },
-    stdio: [isAgent ? 'pipe' : 'ignore', 'pipe', 'pipe'],
+    extendEnv: false,
+    stdin: isAgent ? 'pipe' : 'ignore',
     // A session of its own keeps the terminal's Ctrl-C from it.
     detached: true,
-  }) as ChildProcessByStdio<Writable | null, Readable, Readable>;
-  if (child.pid === undefined) throw (await once(child, 'error'))[0];
-  // Writing fails once a process has gone or closed its input; its exit tells the rest.
-  child.stdin?.on('error', () => child.stdin?.destroy());
+    buffer: false,
+    encoding: 'buffer',
+    reject: false,
+  });
+  if (child.pid === undefined) throw (await child).cause;
 
   const root = { id: attempt.id, process: processTable.identify(child.pid) };
   const exited = new Promise<Omit<Exit, 'cut'>>((resolve) => {
@@ -112,6 +113,7 @@ export async function supervise<L extends Listener>(
   emit({ type: 'spawned', process: root.process });
   const listener = listen({
     emit,
+    // execa absorbs the error of writing to a process that has gone; its exit tells the rest.
     send: (text) => void (child.stdin?.writable && child.stdin.write(text)),
     endInput: () => void child.stdin?.end(),
     ask: questions.ask,
@@ -121,7 +123,6 @@ export async function supervise<L extends Listener>(
   });
   const longest = isAgent ? undefined : LONGEST_COMMAND_LINE;
   const read = (pipe: Readable, lines: LineSplitter): (() => void) => {
-    pipe.on('error', fail);
     pipe.on('data', (chunk: Buffer) => guarded(() => limits.admit(chunk.length) && lines.write(chunk)));
     return () => {
       // Closing the pipe would kill a daemon at its next write, so what still comes is read and dropped.

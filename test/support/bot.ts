@@ -1,5 +1,5 @@
 import { expect, onTestFinished } from 'vitest';
-import { loadPlatforms } from '../../adapters/cli/platforms.js';
+import { loadPlatforms } from '../../adapters/platforms.js';
 import { startBot } from '../../src/bot.js';
 import { loadConfig } from '../../src/config/load.js';
 import type { Status, TriggerType } from '../../src/jobs/job.js';

@@ -2,7 +2,7 @@ import { execFileSync } from 'node:child_process';
 import { existsSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, onTestFinished } from 'vitest';
-import { loadPlatforms } from '../../adapters/cli/platforms.js';
+import { loadPlatforms } from '../../adapters/platforms.js';
 import { startBot } from '../../src/bot.js';
 import { loadConfig } from '../../src/config/load.js';
 import type { Status } from '../../src/jobs/job.js';
