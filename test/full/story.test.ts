@@ -39,7 +39,7 @@ test.each(PLATFORMS)('the built bot takes the real Claude Code through a five-ho
 
   const answer = await chat.postShowing(thread, 'The test now waits for the page.');
   expect(Date.now()).toBeGreaterThanOrEqual(reset * 1000);
-  expect(answer.text).toMatch(/\$0\.\d+ · \d+ turns · \d+s/);
+  expect(answer.text).toMatch(/\$0\.\d+ · \d+ turns · <?\d+s/);
   expect(answer.pinged).toEqual([alice]);
   expect((await chat.cardShowing(thread, 'Done')).id).toBe(limited.id);
   await chat.homeShowing(/Done: fix the flaky login test · \$0/);

@@ -150,7 +150,7 @@ async function cancelOne(chat: Chat, which: number) {
   if (cards.length > 0) await chat.click(chat.users.admin, cards[Math.floor(which * cards.length)], 'Cancel');
 }
 
-const jobsOf = (jobs, { mark }: Request) => jobs.filter((job) => `${job.prompt} ${job.request}`.includes(mark));
+const jobsOf = (jobs, { mark }: Request) => jobs.filter((job) => job.prompt.includes(mark));
 
 async function settled(site: Site, requests: Request[]) {
   const outstanding = () => {
