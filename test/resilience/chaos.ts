@@ -184,7 +184,7 @@ function audit(site: Site, requests: Request[]) {
 
     const own = chat
       .messages()
-      .filter((message) => message.thread && JOB_ID.exec(message.text)?.[0] === job.id)
+      .filter((message) => message.thread && subjectOf(message) === job.id)
       .filter((message) => !isPrivateReply(message, request));
     const inPlace = { channel, thread: sent?.thread ?? roots[0].id, text: expect.stringContaining(FINAL[job.status]) };
     expect(own.filter(isCard), `the card of ${mark}`).toMatchObject([inPlace]);
@@ -201,6 +201,12 @@ function audit(site: Site, requests: Request[]) {
     const aboutJobs = atHome.filter((text) => JOB_ID.test(text));
     expect(aboutJobs).toEqual([...new Set(aboutJobs)]);
   }
+}
+
+/** A card names its job first, and any other post last. An echoed prompt may quote other jobs in between. */
+function subjectOf(message: Seen) {
+  const line = message.text.split('\n').at(isCard(message) ? 0 : -1);
+  return line.startsWith('>') ? undefined : JOB_ID.exec(line)?.[0];
 }
 
 /** Where Discord never got the acknowledgement of a click or a slash command, the reply to it is a direct message. */
