@@ -83,7 +83,7 @@ export function createSlack(settings: SlackSettings, log: Logger): ChatPlatform 
     if (stop.signal.aborted) return;
     const incoming = requestIn(envelope, self);
     try {
-      if (incoming) host?.receive(incoming);
+      if (incoming) host?.receive(incoming, Boolean(envelope.retry_num));
     } catch (err) {
       log.error({ err }, 'A Slack request could not be stored, so it was not acknowledged');
       return;

@@ -8,6 +8,7 @@ import { clientOptions, sdkLogger } from './sdk-options.js';
 export interface Envelope {
   type: string;
   body: unknown;
+  retry_num?: number;
   ack(): Promise<void>;
 }
 

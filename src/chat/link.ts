@@ -58,7 +58,7 @@ export class ChatLink {
   #host(): ChatHost {
     return {
       commands: formsOf(this.core.config),
-      receive: (incoming) => void this.#inbox.receive(incoming),
+      receive: (incoming, redelivered) => void this.#inbox.receive(incoming, redelivered),
       connection: (connection) => this.#connectionChanged(connection),
       overhear: (place, id) => overhear(this.#route, place, id),
       homeOpened: (origin) => this.#homePages.opened(origin),

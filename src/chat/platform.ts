@@ -44,8 +44,11 @@ export interface ChatPlatform {
 
 /** What the core offers an adapter. */
 export interface ChatHost {
-  /** Stores the request, synchronously. Acknowledge it after this returns, and not if it throws. Repeats are harmless. */
-  receive(incoming: Incoming): void;
+  /**
+   * Stores the request, synchronously. Acknowledge it after this returns, and not if it throws. Repeats are harmless.
+   * One that is `redelivered` may be hours old, and is treated like one found in history.
+   */
+  receive(incoming: Incoming, redelivered?: boolean): void;
   /** Report `connected` after every new connection: the core then catches up from history. */
   connection(state: Connection): void;
   /** Another bot wrote the message `id` in a thread. That is never a request, but may be worth quoting later. */

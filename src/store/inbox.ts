@@ -5,7 +5,7 @@ export interface Received {
   id: number;
   incoming: Incoming;
   receivedAt: number;
-  /** It was found in history, not delivered. */
+  /** It was found in history, or delivered late. */
   missed: boolean;
 }
 

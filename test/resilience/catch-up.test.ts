@@ -144,3 +144,11 @@ test('a machine that wakes from sleep catches up, though its socket has yet to n
   bot.clock.jumpTo(Date.now() + HOUR);
   await chat.postShowing(thread, 'I was away');
 });
+
+test("an old request that only Slack's retry brings gets the button too", async () => {
+  const { chat, bot, alice } = await startChatBot('slack');
+  const { thread, channel } = chat.missedMention(alice, chat.channels.app, 'stale news', Date.now() - HOUR);
+  chat.redeliver({ id: thread, channel, thread });
+  await chat.postShowing({ channel, thread }, 'I was away');
+  expect(bot.jobs()).toEqual([]);
+});
