@@ -19,10 +19,16 @@ export function startRetention(core: Core): () => void {
     } catch (err) {
       core.log.error({ err }, 'Could not delete expired jobs');
     }
-    stop = core.clock.at(core.clock.now() + (more ? 0 : HOUR), sweep);
+    stop = more ? afterWaitingRequests(sweep) : core.clock.at(core.clock.now() + HOUR, sweep);
   };
   let stop = core.clock.at(core.clock.now() + SECOND, sweep);
   return () => stop();
+}
+
+/** A timer that is already due can run straight after the one before, with no turn for the network in between. */
+function afterWaitingRequests(work: () => void): () => void {
+  const immediate = setImmediate(work);
+  return () => clearImmediate(immediate);
 }
 
 function deleteBatch({ store, logs, clock, config }: Core): boolean {
