@@ -6,9 +6,11 @@ import { createTestClock } from '../support/test-clock.js';
 
 const settings = { projects: { app: { path: 'app', channels: ['#app'] } } };
 
-/** Its server gives up on an event within moments, so that only history can bring a missed message. */
+/** With no retries, only history can bring a missed message. */
+const FORGETFUL = { speed: 100_000, retries: false };
+
 async function startListening(platform: PlatformName, clock = createTestClock()) {
-  const chat = await startChat(platform, { speed: 100_000 });
+  const chat = await startChat(platform, FORGETFUL);
   const first = await startTestBot({ settings, clock, env: chatEnv(chat) });
   await until(() => first.core.store.inbox.heardUntil(platform));
   const { alice } = chat.users;
@@ -127,7 +129,7 @@ describe.each(PLATFORMS)('on %s', (platform) => {
   });
 
   test('what was said before the very first connection is never run', async () => {
-    const chat = await startChat(platform, { speed: 100_000 });
+    const chat = await startChat(platform, FORGETFUL);
     chat.mention(chat.users.alice, chat.channels.dev, 'answered by an earlier installation');
     const first = await startTestBot({ env: chatEnv(chat) });
     await until(() => first.core.store.inbox.heardUntil(platform));

@@ -59,6 +59,8 @@ export interface FakeChat {
 export interface FakeChatOptions {
   /** Shortens the platform's rate-limit windows by this factor. 1 is real time. The default is 20. */
   speed?: number;
+  /** False makes Slack try each event only once. */
+  retries?: boolean;
 }
 
 /** `lost_reply` carries the call out and then resets the connection. */

@@ -26,14 +26,14 @@ const KINDS: Record<string, Call['kind']> = {
 export type FakeSlack = Awaited<ReturnType<typeof startFakeSlack>>;
 
 /** Slack's Web API and Socket Mode, on a loopback port. */
-export async function startFakeSlack({ speed = 20 }: FakeChatOptions = {}) {
+export async function startFakeSlack({ speed = 20, retries = true }: FakeChatOptions = {}) {
   const server = createServer({ keepAliveTimeout: 120_000 }).listen(0, '127.0.0.1');
   await once(server, 'listening');
   const origin = `http://127.0.0.1:${(server.address() as AddressInfo).port}`;
 
   const violations: string[] = [];
   const workspace = createWorkspace();
-  const sockets = createSocketMode(speed);
+  const sockets = createSocketMode(speed, retries);
   const limits = createRateLimits(speed, violations);
   const fileHost = createFileHost(() => fake);
   const people = createPeople(workspace, sockets, origin, fileHost);

@@ -7,7 +7,7 @@ const ACK_DEADLINE_MS = 3_000;
 /** After the deadline, then a minute later, then five. */
 const RETRY_GAPS_MS = [ACK_DEADLINE_MS, 60_000, 300_000];
 
-export function createSocketMode(speed: number) {
+export function createSocketMode(speed: number, retries: boolean) {
   const server = new WebSocketServer({ noServer: true });
   const tickets = new Set<string>();
   const awaited = new Map<string, () => void>();
@@ -77,7 +77,7 @@ export function createSocketMode(speed: number) {
           acknowledged = true;
           onAck();
         });
-        if (number < RETRY_GAPS_MS.length) later(RETRY_GAPS_MS[number] / speed, () => attempt(number + 1));
+        if (retries && number < RETRY_GAPS_MS.length) later(RETRY_GAPS_MS[number] / speed, () => attempt(number + 1));
       };
       attempt(firstTry);
     },
