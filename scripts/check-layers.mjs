@@ -8,7 +8,7 @@ const IMPORT = /\b(?:from|import|require)\s*\(?\s*['"]([^'"]+)['"]/g;
 function faultOf(file, specifier) {
   const inCore = file.startsWith('src/');
   if (specifier === 'better-sqlite3' && !file.startsWith('src/store/')) return 'only src/store may use SQLite';
-  if (inCore && /^(@slack\/|@discordjs\/|discord\.js)/.test(specifier)) return 'the core knows no chat platform';
+  if (inCore && /^(@slack\/|@discordjs\/|discord[.-])/.test(specifier)) return 'the core knows no chat platform';
   const target = specifier.startsWith('.') ? relative(root, resolve(root, dirname(file), specifier)) : '';
   return inCore && target.startsWith('adapters/') ? 'the core imports nothing from adapters/' : null;
 }

@@ -1,11 +1,19 @@
 import { setFlagsFromString } from 'node:v8';
 
-/**
- * V8 doubles its space for new objects while modules load and jobs run, up to 48 MiB and more, though few of them live
- * long. It reads this flag each time that it would, so this is to be called before the large imports.
- */
+/** V8 reads these flags each time that they matter, so this is to be called before the large imports. */
 export function keepHeapSmall(): void {
+  // V8 doubles its space for new objects while modules load and jobs run, up to 48 MiB and more, though few live long.
   setFlagsFromString('--semi-space-growth-factor=1');
   // Waking other threads takes longer than collecting so small a space alone.
   setFlagsFromString('--no-parallel-scavenge');
+  // The HTTP parser of `fetch` is WebAssembly. Compiling it a second time, for speed, costs 10 MiB for good.
+  setFlagsFromString('--no-wasm-dynamic-tiering');
+  setFlagsFromString('--no-wasm-tier-up');
+  // Optimising the module loader costs about as much, for code that does not run again.
+  setFlagsFromString('--no-opt');
+}
+
+/** Call it once everything is loaded. */
+export function resumeOptimising(): void {
+  setFlagsFromString('--opt');
 }

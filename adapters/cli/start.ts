@@ -15,6 +15,7 @@ import { loadWorkers } from '../redis/load.js';
 import { readableLog } from '../terminal/readable-log.js';
 import { Screen } from '../terminal/screen.js';
 import { Terminal } from '../terminal/terminal.js';
+import { resumeOptimising } from './heap.js';
 
 export interface StartOptions {
   terminal?: boolean;
@@ -45,6 +46,7 @@ export async function start(options: StartOptions): Promise<never> {
   }
   const bot = startBot(config, { log, platforms, workers: await loadWorkers(config, log) });
   const http = await startHttp(bot, config.http);
+  resumeOptimising();
   report(config, log);
   if (chatsHere) screen.print(greeting(config));
 

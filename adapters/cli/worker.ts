@@ -9,6 +9,7 @@ import { profileOf, Worker } from '../../src/workers/host/worker.js';
 import { RedisToBot } from '../redis/to-bot.js';
 import { readableLog } from '../terminal/readable-log.js';
 import { Screen } from '../terminal/screen.js';
+import { resumeOptimising } from './heap.js';
 
 /** Runs jobs for a bot on another machine. The first signal drains it, and a second stops its jobs. */
 export async function work(): Promise<never> {
@@ -32,6 +33,7 @@ export async function work(): Promise<never> {
     for (const signal of ['SIGTERM', 'SIGINT', 'SIGHUP']) process.on(signal, onSignal);
   });
   await worker.start();
+  resumeOptimising();
   report(config, log);
 
   await asked;

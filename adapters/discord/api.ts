@@ -1,4 +1,11 @@
-import { type RawFile, REST, type RESTOptions, RequestMethod, type ResponseLike, type RouteLike } from 'discord.js';
+import {
+  type RawFile,
+  REST,
+  type RESTOptions,
+  RequestMethod,
+  type ResponseLike,
+  type RouteLike,
+} from '@discordjs/rest';
 import type { z } from 'zod';
 import { DeliveryError } from '../../src/chat/platform.js';
 import { MINUTE, SECOND } from '../../src/clock.js';

@@ -1,5 +1,5 @@
 // Checks by the REST API alone. The gateway is left out, since each session spends from the bot's daily budget.
-import { ApplicationFlags, PermissionFlagsBits, PermissionsBitField, Routes } from 'discord.js';
+import { ApplicationFlags, PermissionFlagsBits, Routes } from 'discord-api-types/v10';
 import { pino } from 'pino';
 import { z } from 'zod';
 import { DeliveryError } from '../../src/chat/platform.js';
@@ -7,7 +7,7 @@ import type { DiscordSettings } from '../../src/config/config.js';
 import { type Finding, failed, faultAndFix, ok } from '../shared/finding.js';
 import { type Api, createApi } from './api.js';
 import { createDirectory, type Directory } from './directory.js';
-import { inviteLink } from './invite.js';
+import { inviteLink, missingPermissions } from './invite.js';
 import { createLookUps } from './look-ups.js';
 import { type Channel, identified } from './payloads.js';
 
@@ -78,10 +78,7 @@ export async function checkChannel(settings: DiscordSettings, applicationId: str
       return failed(check, 'The bot is in no Discord server.', `Add it to one that has ${name}: ${invite}`);
     }
     const id = await createLookUps(api, directory, pino({ level: 'silent' })).resolve(name);
-    const needed = BigInt(new URL(invite).searchParams.get('permissions') ?? 0);
-    const missing = new PermissionsBitField(await permissionsIn(await directory.channel(id), directory))
-      .missing(needed)
-      .map((permission) => permission.replace(/\B[A-Z]/g, ' $&'));
+    const missing = missingPermissions(await permissionsIn(await directory.channel(id), directory));
     if (missing.length === 0) return ok(check, `The bot has every permission in ${name} in Discord`);
     const fix = "Give each to the bot's role under the channel's Permissions.";
     return failed(check, `In ${name} in Discord the bot lacks ${missing.join(', ')}.`, fix);
@@ -92,7 +89,7 @@ export async function checkChannel(settings: DiscordSettings, applicationId: str
 
 /** Discord's order: the roles' own permissions, then the channel's overwrites for everyone, for roles and for the bot. */
 async function permissionsIn({ guild_id: guild, permission_overwrites }: Channel, directory: Directory) {
-  if (!guild) return PermissionsBitField.All;
+  if (!guild) return PermissionFlagsBits.Administrator;
   const bot = await directory.botId();
   const held = (await directory.membership(guild, bot))?.roles ?? [];
   const union = (sets: bigint[]): bigint => sets.reduce((all, set) => all | set, 0n);

@@ -1,4 +1,4 @@
-import { GatewayDispatchEvents as Event } from 'discord.js';
+import { GatewayDispatchEvents as Event } from 'discord-api-types/v10';
 import { z } from 'zod';
 import { type Directory, ONLY } from './directory.js';
 import { channelPayload, guildPayload, identified, readyPayload } from './payloads.js';

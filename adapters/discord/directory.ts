@@ -1,4 +1,4 @@
-import { PermissionFlagsBits, Routes } from 'discord.js';
+import { PermissionFlagsBits, Routes } from 'discord-api-types/v10';
 import { z } from 'zod';
 import { HOUR, MINUTE } from '../../src/clock.js';
 import { type TtlCache, ttlCache } from '../shared/ttl-cache.js';

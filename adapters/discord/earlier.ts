@@ -1,4 +1,4 @@
-import { RESTJSONErrorCodes as Code, Routes } from 'discord.js';
+import { RESTJSONErrorCodes as Code, Routes } from 'discord-api-types/v10';
 import { z } from 'zod';
 import { DeliveryError, type Quoted, type Said } from '../../src/chat/platform.js';
 import type { Api } from './api.js';

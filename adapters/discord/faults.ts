@@ -1,4 +1,5 @@
-import { RESTJSONErrorCodes as Code, DiscordAPIError, HTTPError } from 'discord.js';
+import { DiscordAPIError, HTTPError } from '@discordjs/rest';
+import { RESTJSONErrorCodes as Code } from 'discord-api-types/v10';
 import { DeliveryError, type DeliveryFault } from '../../src/chat/platform.js';
 import { codeOf, messageOf } from '../../src/errors.js';
 import { PERMISSION_NAMES } from './invite.js';

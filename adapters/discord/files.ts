@@ -1,4 +1,4 @@
-import { RESTJSONErrorCodes as Code, Routes } from 'discord.js';
+import { RESTJSONErrorCodes as Code, Routes } from 'discord-api-types/v10';
 import { type Attachment, DeliveryError } from '../../src/chat/platform.js';
 import { contentOf, requestFile } from '../shared/download.js';
 import type { Api } from './api.js';

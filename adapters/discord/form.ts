@@ -1,5 +1,5 @@
 // A command's options hold no line breaks, so a longer prompt is written in a form.
-import { ComponentType, InteractionType, TextInputStyle } from 'discord.js';
+import { ComponentType, InteractionType, TextInputStyle } from 'discord-api-types/v10';
 import type { Interaction } from './payloads.js';
 
 /** The subcommand that opens the form, when this field is left out. */

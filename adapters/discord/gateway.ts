@@ -1,6 +1,6 @@
 import { setTimeout } from 'node:timers/promises';
 import type { SessionInfo } from '@discordjs/ws';
-import { GatewayCloseCodes, Routes } from 'discord.js';
+import { GatewayCloseCodes, Routes } from 'discord-api-types/v10';
 import type { Logger } from 'pino';
 import { type Connection, DeliveryError } from '../../src/chat/platform.js';
 import { SECOND } from '../../src/clock.js';

@@ -1,4 +1,4 @@
-import { RESTJSONErrorCodes as Code, Routes } from 'discord.js';
+import { RESTJSONErrorCodes as Code, Routes } from 'discord-api-types/v10';
 import { z } from 'zod';
 import type { Message } from '../../src/chat/message.js';
 import type { ChatPlatform, Incoming, Upload } from '../../src/chat/platform.js';

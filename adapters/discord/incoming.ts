@@ -1,4 +1,4 @@
-import { InteractionType, MessageFlags, MessageType } from 'discord.js';
+import { InteractionType, MessageFlags, MessageType } from 'discord-api-types/v10';
 import type { CommandSummary, Incoming, Origin } from '../../src/chat/platform.js';
 import { attachmentsOf } from './files.js';
 import { formText } from './form.js';

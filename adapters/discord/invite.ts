@@ -18,6 +18,15 @@ export const INTENTS = sumOf(INTENT_BITS);
 /** As Discord's settings name them. */
 export const PERMISSION_NAMES = Object.keys(PERMISSION_BITS);
 
+const ADMINISTRATOR_BIT = 3;
+
+/** The names of those that Errand needs, and that are not among `granted`. */
+export function missingPermissions(granted: bigint): string[] {
+  const has = (bit: number): boolean => ((granted >> BigInt(bit)) & 1n) === 1n;
+  if (has(ADMINISTRATOR_BIT)) return [];
+  return Object.entries(PERMISSION_BITS).flatMap(([name, bit]) => (has(bit) ? [] : name));
+}
+
 /** The page that adds the bot to a server. */
 export function inviteLink(applicationId: string): string {
   const query = new URLSearchParams({

@@ -1,4 +1,4 @@
-import { ChannelType } from 'discord.js';
+import { ChannelType } from 'discord-api-types/v10';
 import type { Place } from '../../src/chat/platform.js';
 import type { Channel } from './payloads.js';
 

@@ -5,7 +5,7 @@ import {
   InteractionType,
   MessageFlags,
   Routes,
-} from 'discord.js';
+} from 'discord-api-types/v10';
 import type { Logger } from 'pino';
 import { say } from '../../src/chat/message.js';
 import type { ChatHost, Incoming, Origin } from '../../src/chat/platform.js';

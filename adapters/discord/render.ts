@@ -1,4 +1,4 @@
-import { ButtonStyle, ComponentType, MessageFlags } from 'discord.js';
+import { ButtonStyle, ComponentType, MessageFlags } from 'discord-api-types/v10';
 import type { Block, Button, Message, Span } from '../../src/chat/message.js';
 import { SECOND } from '../../src/clock.js';
 import { codeBlock, escapeText, INVISIBLE, inlineCode, toDiscordMarkdown } from './markdown.js';

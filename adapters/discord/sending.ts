@@ -1,4 +1,5 @@
-import { ChannelFlags, RESTJSONErrorCodes as Code, type RawFile, Routes } from 'discord.js';
+import type { RawFile } from '@discordjs/rest';
+import { ChannelFlags, RESTJSONErrorCodes as Code, Routes } from 'discord-api-types/v10';
 import {
   type ChatPlatform,
   DeliveryError,

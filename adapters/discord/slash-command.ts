@@ -1,4 +1,4 @@
-import { ApplicationCommandOptionType, ApplicationCommandType, InteractionContextType } from 'discord.js';
+import { ApplicationCommandOptionType, ApplicationCommandType, InteractionContextType } from 'discord-api-types/v10';
 import type { ArgumentKind, CommandSummary, Suggestion } from '../../src/chat/platform.js';
 import { FORM } from './form.js';
 import type { FilledSubcommand } from './payloads.js';

@@ -1,4 +1,4 @@
-import { RESTJSONErrorCodes as Code, MessageFlags } from 'discord.js';
+import { RESTJSONErrorCodes as Code, MessageFlags } from 'discord-api-types/v10';
 import type { ChatPlatform } from '../../src/chat/platform.js';
 import type { Api } from './api.js';
 import type { Directory } from './directory.js';

@@ -1,4 +1,6 @@
-import { SocketModeReceiver } from '@slack/bolt';
+// Bolt's index would also load Express and the other receivers, for good. This path is why package.json holds Bolt
+// to one minor version.
+import receiver from '@slack/bolt/dist/receivers/SocketModeReceiver.js';
 import type { Logger } from 'pino';
 import { z } from 'zod';
 import type { SlackSettings } from '../../src/config/config.js';
@@ -31,7 +33,7 @@ export function openSocket(
   onEnvelope: (envelope: Envelope) => void,
 ): Socket {
   // No Bolt App stands behind the receiver, because an App acknowledges an event before anyone has stored it.
-  const { client } = new SocketModeReceiver({
+  const { client } = new receiver.default({
     appToken: settings.appToken,
     logger: sdkLogger(log),
     autoReconnectEnabled: false,

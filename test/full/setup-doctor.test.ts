@@ -68,7 +68,7 @@ test('the home channel must exist and take posts, and may be private', async () 
   expect((await doctor({ ERRAND_CHANNEL: 'secret' })).failed).toEqual([]);
   expect((await doctor({ ERRAND_CHANNEL: 'nowhere' })).failed).toEqual(['slack.channel', 'discord.channel']);
   expect((await doctor({ ERRAND_CHANNEL: `dev,${discord.channels.closed}` })).text).toContain(
-    'lacks Send Messages, Create Public Threads, Send Messages In Threads.',
+    'lacks Send Messages, Create Public Threads, Send Messages in Threads.',
   );
   discord.removeBot(discord.channels.dev);
   slack.archive(slack.channels.dev);
