@@ -25,3 +25,12 @@ export const SECOND = 1_000;
 export const MINUTE = 60 * SECOND;
 export const HOUR = 60 * MINUTE;
 export const DAY = 24 * HOUR;
+
+/** Null if `promise` takes longer than `ms`. */
+export function within<Value>(ms: number, promise: Promise<Value>): Promise<Value | null> {
+  return new Promise((resolve, reject) => {
+    // After a stall, timers fire before pipes are read; `setImmediate` gives the pipes their turn.
+    const timer = setTimeout(() => setImmediate(resolve, null), ms);
+    promise.then(resolve, reject).finally(() => clearTimeout(timer));
+  });
+}

@@ -32,6 +32,8 @@ interface Changes {
   question: [QuestionChanged];
   /** An attempt of this job has been entered in the ledger. */
   spent: [JobRecord];
+  /** The card of the job with this id has been posted. */
+  card: [string];
 }
 
 /** What every part of Errand works on. */

@@ -6,6 +6,8 @@ export function keepHeapSmall(): void {
   setFlagsFromString('--semi-space-growth-factor=1');
   // Waking other threads takes longer than collecting so small a space alone.
   setFlagsFromString('--no-parallel-scavenge');
+  // On a large machine it would let the old objects grow to four times what is in use before it collects them.
+  setFlagsFromString('--heap-growing-percent=30');
   // The HTTP parser of `fetch` is WebAssembly. Compiling it a second time, for speed, costs 10 MiB for good.
   setFlagsFromString('--no-wasm-dynamic-tiering');
   setFlagsFromString('--no-wasm-tier-up');

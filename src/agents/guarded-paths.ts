@@ -1,7 +1,7 @@
 import { existsSync, readdirSync, realpathSync } from 'node:fs';
-import { basename, dirname, join } from 'node:path';
+import { join } from 'node:path';
 import type { Config } from '../config/config.js';
-import { isInside, isSamePath } from '../config/paths.js';
+import { isInside, isSamePath, realPath } from '../config/paths.js';
 
 const FILE_NAMES = ['.env', 'errand.yaml'];
 
@@ -14,17 +14,14 @@ export function guardedPaths(config: Config, project: string): string[] {
     ...FILE_NAMES.map((name) => join(project, name)).filter(existsSync),
     ...allBut(project, config.home),
   ];
-  return [...new Set(paths.flatMap((path) => (existsSync(path) ? [path, realpathSync.native(path)] : path)))];
+  return [
+    ...new Set([...new Set(paths)].flatMap((path) => (existsSync(path) ? [path, realpathSync.native(path)] : path))),
+  ];
 }
 
 /** Whether an absolute path is, lies below, or leads to one of `guardedPaths`. */
 export function isGuarded(path: string, guarded: string[]): boolean {
-  return [path, realName(path)].some((name) => guarded.some((each) => name === each || name.startsWith(`${each}/`)));
-}
-
-/** An absolute path with its links followed, as far as it exists. */
-export function realName(path: string): string {
-  return existsSync(path) ? realpathSync.native(path) : join(realName(dirname(path)), basename(path));
+  return [path, realPath(path)].some((name) => guarded.some((each) => name === each || name.startsWith(`${each}/`)));
 }
 
 /** A denial covers all that is below it, so a folder that holds the project is denied piece by piece. */

@@ -34,8 +34,9 @@ export function isSamePath(a: string, b: string): boolean {
   return realPath(a) === realPath(b);
 }
 
-function realPath(path: string): string {
-  return existsSync(path) ? realpathSync(path) : join(realPath(dirname(path)), basename(path));
+/** An absolute path with its links followed, as far as it exists. */
+export function realPath(path: string): string {
+  return existsSync(path) ? realpathSync.native(path) : join(realPath(dirname(path)), basename(path));
 }
 
 /** A script that lies beside the file is that one. Any other relative path is left to the project it runs in. */

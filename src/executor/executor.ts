@@ -1,4 +1,4 @@
-import { setTimeout as delay, setImmediate as nextTurn } from 'node:timers/promises';
+import { setTimeout as delay } from 'node:timers/promises';
 import { SECOND } from '../clock.js';
 import type { Core } from '../core.js';
 import { changeJob } from '../jobs/lifecycle.js';
@@ -10,6 +10,7 @@ import { type Machine, machinesOf } from '../workers/machines.js';
 import { runInWorkspace } from '../workspaces/run-in-workspace.js';
 import type { Run } from './attempt.js';
 import { type Begun, beginAttempt, canAsk } from './begin.js';
+import { letCardGoFirst } from './card-first.js';
 import { plan } from './queue.js';
 import { Recorder } from './recorder.js';
 import { recoverInterrupted } from './recovery.js';
@@ -166,8 +167,7 @@ export class Executor {
     if (canAsk(job)) {
       run.ask = (question, signal) => recorder.whileWaiting(askPeople(this.core, job.id, question, signal));
     }
-    // Starting a process holds up the event loop for milliseconds, so the job's card leaves first.
-    if (job.thread_id !== null) await nextTurn();
+    await letCardGoFirst(this.core, job);
     const outcome = recorder.close(await runInWorkspace(attempt, this.core.config, run));
     await this.#untilStored(() => {
       recorder.finish(outcome);

@@ -7,7 +7,7 @@ import { type ProcessRow, type ProcessTable, processTable } from './process-tabl
 /** The variable in which every process of an attempt carries the attempt's id. */
 export const ATTEMPT_VARIABLE = 'ERRAND_ATTEMPT_ID';
 
-interface Root {
+export interface Root {
   id: string;
   process: ProcessIdentity | null;
 }

@@ -1,27 +1,15 @@
-import { Socket } from 'node:net';
-import { constants } from 'node:os';
-import type { Readable } from 'node:stream';
-import { execa } from 'execa';
-import { SECOND } from '../clock.js';
+import { SECOND, within } from '../clock.js';
 import type { Answer, AttemptEvent, Question } from './attempt.js';
-import { type LineSplitter, splitLines } from './line-splitter.js';
+import { type Ending, KILLED, type Program } from './launch/child.js';
+import { startChild } from './launch/start-child.js';
+import { splitLines } from './line-splitter.js';
 import { openQuestions } from './open-questions.js';
-import { processTable } from './process-table.js';
-import { ATTEMPT_VARIABLE, cpuTimeOfTools, endProcesses } from './process-tree.js';
+import { cpuTimeOfTools, endProcesses, type Root } from './process-tree.js';
 import { type Cut, type Watch, watchLimits } from './watchdog.js';
 
 const KILL_AFTER_MS = 5 * SECOND;
 const AGENT_HEAD_START_MS = 2 * SECOND;
 const LONGEST_COMMAND_LINE = 64 * 1024;
-/** What a process wrote before it ended is in the pipe already; only a daemon that holds the pipe makes us wait. */
-const DRAIN_MS = 200;
-
-export interface Program {
-  file: string;
-  args: string[];
-  cwd: string;
-  env: Record<string, string>;
-}
 
 /** What a listener can do to the running process. */
 export interface Link {
@@ -45,10 +33,7 @@ export interface Listener {
   beforeStop?(): Promise<void>;
 }
 
-export interface Exit {
-  /** For a signal, 128 and its number. */
-  code: number;
-  signal: NodeJS.Signals | null;
+export interface Exit extends Ending {
   /** Null if it ended by itself. */
   cut: Cut | null;
 }
@@ -64,27 +49,7 @@ export async function supervise<L extends Listener>(
 ): Promise<{ exit: Exit; listener: L }> {
   const { attempt } = watch;
   const isAgent = attempt.work.kind === 'agent';
-  const child = execa(program.file, program.args, {
-    cwd: program.cwd,
-    env: { ...program.env, [ATTEMPT_VARIABLE]: attempt.id },
-    extendEnv: false,
-    stdin: isAgent ? 'pipe' : 'ignore',
-    // A session of its own keeps the terminal's Ctrl-C from it.
-    detached: true,
-    buffer: false,
-    encoding: 'buffer',
-    reject: false,
-  });
-  if (child.pid === undefined) throw (await child).cause;
-
-  const root = { id: attempt.id, process: processTable.identify(child.pid) };
-  const exited = new Promise<Omit<Exit, 'cut'>>((resolve) => {
-    child.once('exit', (code, signal) =>
-      resolve({ code: code ?? 128 + (signal ? constants.signals[signal] : 0), signal }),
-    );
-  });
-  const pipes = [child.stdout, child.stderr];
-  const drained = Promise.all(pipes.map((pipe) => new Promise((resolve) => pipe.once('close', resolve))));
+  const root: Root = { id: attempt.id, process: null };
 
   let cutShort: (reason: Cut) => void;
   const cutting = new Promise<Cut>((resolve) => {
@@ -110,58 +75,40 @@ export async function supervise<L extends Listener>(
   const questions = openQuestions(watch.ask, (isWaiting) => (isWaiting ? limits.stopClocks() : limits.startClocks()));
 
   const emit = (event: AttemptEvent): void => guarded(() => watch.onEvent(event));
-  emit({ type: 'spawned', process: root.process });
+  const longest = isAgent ? undefined : LONGEST_COMMAND_LINE;
+  const lines = {
+    stdout: splitLines((line) => listener.stdout(line), longest),
+    stderr: splitLines((line) => listener.stderr(line), longest),
+  };
+  const child = startChild(
+    { ...program, attemptId: attempt.id, takesInput: isAgent },
+    {
+      output: (channel, chunk) => guarded(() => limits.admit(chunk.length) && lines[channel].write(chunk)),
+      failed: fail,
+    },
+  );
   const listener = listen({
     emit,
-    // execa absorbs the error of writing to a process that has gone; its exit tells the rest.
-    send: (text) => void (child.stdin?.writable && child.stdin.write(text)),
-    endInput: () => void child.stdin?.end(),
+    send: child.send,
+    endInput: child.endInput,
     ask: questions.ask,
     fail,
     halt: () => cutShort('halted'),
     expectExit: limits.expectExit,
   });
-  const longest = isAgent ? undefined : LONGEST_COMMAND_LINE;
-  const read = (pipe: Readable, lines: LineSplitter): (() => void) => {
-    pipe.on('data', (chunk: Buffer) => guarded(() => limits.admit(chunk.length) && lines.write(chunk)));
-    return () => {
-      // Closing the pipe would kill a daemon at its next write, so what still comes is read and dropped.
-      pipe.removeAllListeners('data').resume();
-      if (pipe instanceof Socket) pipe.unref();
-      if (!limits.overflowed()) guarded(lines.end);
-    };
-  };
-  const readers = [
-    read(
-      child.stdout,
-      splitLines((line) => listener.stdout(line), longest),
-    ),
-    read(
-      child.stderr,
-      splitLines((line) => listener.stderr(line), longest),
-    ),
-  ];
+  root.process = await child.started;
+  if (root.process) emit({ type: 'spawned', process: root.process });
 
-  const cut = await Promise.race([cutting, exited.then(() => null)]);
+  const cut = await Promise.race([cutting, child.exited.then(() => null)]);
   limits.lift();
   questions.withdrawAll();
   if (cut) await listener.beforeStop?.();
   if (cut || isAgent) {
     await endProcesses([root], { headStartMs: isAgent ? AGENT_HEAD_START_MS : 0, killAfterMs: KILL_AFTER_MS });
   }
-  const ending = await within(KILL_AFTER_MS, exited);
-  await within(DRAIN_MS, drained);
-  for (const stopReading of readers) stopReading();
-
+  const ending = (await within(KILL_AFTER_MS, child.exited)) ?? KILLED;
+  await child.drain();
+  if (!limits.overflowed()) for (const { end } of Object.values(lines)) guarded(end);
   if (faults.length > 0) throw faults[0];
-  const exit = { code: 137, signal: 'SIGKILL' as const, ...ending };
-  return { listener, exit: { ...exit, cut: cut ?? (limits.overflowed() ? 'output_limit' : null) } };
-}
-
-function within<T>(ms: number, promise: Promise<T>): Promise<T | null> {
-  return new Promise((resolve) => {
-    // After a stall, timers fire before pipes are read; `setImmediate` gives the pipes their turn.
-    const timer = setTimeout(() => setImmediate(resolve, null), ms);
-    promise.then(resolve).finally(() => clearTimeout(timer));
-  });
+  return { listener, exit: { ...ending, cut: cut ?? (limits.overflowed() ? 'output_limit' : null) } };
 }

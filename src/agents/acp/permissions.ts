@@ -1,9 +1,8 @@
 import { relative, resolve } from 'node:path';
 import { z } from 'zod';
-import { isInside } from '../../config/paths.js';
+import { isInside, realPath } from '../../config/paths.js';
 import type { Call } from '../approvals.js';
 import type { Request } from '../driver.js';
-import { realName } from '../guarded-paths.js';
 import { parseJson } from '../session-file.js';
 import type { ToolCall } from './updates.js';
 
@@ -48,6 +47,6 @@ export function isWithinLevel(kind: string, paths: string[], { permissions, cwd,
     return files.every((file) => isInside(file, cwd) || (attached !== null && isInside(file, attached.folder)));
   }
   const isEditable = (file: string): boolean =>
-    isInside(file, cwd) && !SETTINGS.test(relative(realName(cwd), realName(file)));
+    isInside(file, cwd) && !SETTINGS.test(relative(realPath(cwd), realPath(file)));
   return permissions === 'edit' && CHANGING_KINDS.includes(kind) && files.length > 0 && files.every(isEditable);
 }

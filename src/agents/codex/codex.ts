@@ -1,6 +1,5 @@
-import { isInside } from '../../config/paths.js';
+import { isInside, realPath } from '../../config/paths.js';
 import { type Driver, isUuid, type Request } from '../driver.js';
-import { realName } from '../guarded-paths.js';
 import { talkToCodex } from './conversation.js';
 import { configMentions, mcpServerNames } from './own-config.js';
 
@@ -46,7 +45,7 @@ function sandboxArgs({ permissions, guarded, cwd, stateFolder }: Request): strin
   if (permissions === 'full') return ['--sandbox', 'danger-full-access'];
   const [mode, profile] = permissions === 'read' ? ['read-only', ':read-only'] : ['workspace-write', ':workspace'];
   // The narrower rule wins, so the state folder can be denied as a whole around a worktree, if that is writable.
-  const [state, own] = [realName(stateFolder), realName(cwd)];
+  const [state, own] = [realPath(stateFolder), realPath(cwd)];
   const isNested = permissions === 'edit' && own.startsWith(`${state}/`);
   const denied = isNested ? [state, ...guarded.filter((path) => !isInside(path, state))] : guarded;
   // The sandbox cannot hide a path inside one that it has hidden already.

@@ -1,9 +1,9 @@
 import { readFileSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import { z } from 'zod';
+import { realPath } from '../../config/paths.js';
 import type { Tokens } from '../../jobs/job.js';
 import type { Request } from '../driver.js';
-import { realName } from '../guarded-paths.js';
 import { filesEndingIn, followRecords, ifReadable, parseJson } from '../session-file.js';
 import { sumTokens } from '../tokens.js';
 
@@ -52,7 +52,7 @@ function findChats(env: Request['env'], sessionId: string, cwd?: string): string
   const home = env.GEMINI_CLI_HOME ?? env.HOME;
   if (home === undefined) return [];
   const registry = ifReadable(() => readFileSync(join(home, '.gemini/projects.json'), 'utf8')) ?? '';
-  const realCwd = cwd && realName(cwd);
+  const realCwd = cwd && realPath(cwd);
   return Object.entries(projects.safeParse(parseJson(registry)).data?.projects ?? {})
     .filter(([folder]) => cwd === undefined || folder === realCwd)
     .flatMap(([, name]) => filesEndingIn(`-${sessionId.slice(0, 8)}.jsonl`, join(home, '.gemini/tmp', name, 'chats')));

@@ -73,7 +73,10 @@ async function deliverCard(route: Route, item: Item, sending: Message | undefine
   store.transaction(() => {
     const current = store.outbox.get(item.id);
     if (!current) return;
-    if (posted) store.threads.setCard(job.id, posted.id);
+    if (posted) {
+      store.threads.setCard(job.id, posted.id);
+      core.changes.emit('card', job.id);
+    }
     if (current.revision === item.revision && !outdated) return store.outbox.remove(item.id);
     const urgency = store.jobs.require(job.id).completed_at === null ? URGENCY.status : URGENCY.result;
     store.outbox.update(item.id, {
