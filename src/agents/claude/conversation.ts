@@ -67,7 +67,8 @@ export function talkToClaude(driver: Driver, request: Request, link: Link): Conv
     }
   }
 
-  function onAssistant({ message, ...event }: AssistantEvent): void {
+  function onAssistant(event: AssistantEvent): void {
+    const { message } = event;
     if (event.is_api_error_message || message.model === '<synthetic>') {
       limitedModel = event.api_error_params?.limit_model ?? null;
       for (const { text } of message.content)
