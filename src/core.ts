@@ -4,7 +4,7 @@ import type { Clock } from './clock.js';
 import type { Config } from './config/config.js';
 import { JobEvents } from './jobs/events.js';
 import type { JobRecord } from './jobs/record.js';
-import { createMask } from './secrets.js';
+import { createMask, type Mask } from './secrets.js';
 import type { Hold } from './store/holds.js';
 import { JobLogs } from './store/job-logs.js';
 import type { Asked } from './store/questions.js';
@@ -41,7 +41,7 @@ export interface Core {
   config: Config;
   clock: Clock;
   log: Logger;
-  mask: (text: string) => string;
+  mask: Mask;
   store: Store;
   logs: JobLogs;
   /** Emitted inside the transaction, so that the rows which a listener writes stand or fall with the change. */

@@ -1,12 +1,13 @@
 import { EventEmitter } from 'node:events';
 import { type Logger, pino, stdSerializers, stdTimeFunctions } from 'pino';
 import type { Config } from './config/config.js';
+import type { Mask } from './secrets.js';
 
 export type { Logger };
 
 interface LogOptions {
   level: Config['logLevel'];
-  mask: (text: string) => string;
+  mask: Mask;
   /** Standard error, unless given. */
   destination?: { write(line: string): void };
 }

@@ -1,3 +1,9 @@
+import { isUtf8 } from 'node:buffer';
+import { parseJson } from './json.js';
+import { escapeRegExp, headline } from './text.js';
+
+export type Mask = (text: string) => string;
+
 const REDACTED = '[redacted]';
 
 // Not the middle of a word, though an escape, a percent code or a terminal colour may come just before.
@@ -27,16 +33,31 @@ const TOKENS = new RegExp(
 const UNESCAPED_QUOTE = /"(?<=(?<!\\)(?:\\\\)*")/;
 
 /** Returns a function that hides these secrets and well-known kinds of token. JSON stays JSON. */
-export function createMask(secrets: string[]): (text: string) => string {
+export function createMask(secrets: string[]): Mask {
   const forms = [...new Set(secrets.filter((secret) => secret.trim() !== '').flatMap(writtenForms))];
   forms.sort((a, b) => b.length - a.length);
   const patterns = forms.length > 0 ? [new RegExp(forms.map(escapeRegExp).join('|'), 'g'), TOKENS] : [TOKENS];
 
   return function mask(text: string): string {
     if (patterns.every((pattern) => text.search(pattern) < 0)) return text;
-    if (isJson(text)) return mapJsonStrings(text, mask);
+    if (/^\s*["[{]/.test(text) && parseJson(text) !== undefined) return mapJsonStrings(text, mask);
     return patterns.reduce((masked, pattern) => masked.replace(pattern, REDACTED), text);
   };
+}
+
+/** The start of a text, on one line. It is masked before it is cut, so that no part of a secret is left. */
+export const excerpt = (text: string, length: number, mask: Mask): string =>
+  headline(mask(text.slice(0, 10_000)), length);
+
+/** A copy of plain JSON data. */
+export const maskData = <Value>(value: Value, mask: Mask): Value => JSON.parse(mask(JSON.stringify(value))) as Value;
+
+/** A file's content, byte for byte but for its secrets. One that is not text is left alone, since a change would break it. */
+export function maskFile(content: Buffer, mask: Mask): Buffer {
+  if (content.includes(0)) return content;
+  // Latin-1 gives every byte back, whatever the encoding really is.
+  const encoding = isUtf8(content) ? 'utf8' : 'latin1';
+  return Buffer.from(mask(content.toString(encoding)), encoding);
 }
 
 function writtenForms(secret: string): string[] {
@@ -45,16 +66,6 @@ function writtenForms(secret: string): string[] {
   const wellFormed = Buffer.from(secret).toString();
   const formEncoded = new URLSearchParams({ '': secret }).toString().slice(1);
   return [secret, escaped, escapeJson(escaped), encodeURIComponent(wellFormed), formEncoded];
-}
-
-function isJson(text: string): boolean {
-  if (!/^\s*["[{]/.test(text)) return false;
-  try {
-    JSON.parse(text);
-    return true;
-  } catch {
-    return false;
-  }
 }
 
 /** Changes the strings alone, decoded, so that no replacement can cut an escape, a number or the structure. */
@@ -72,8 +83,4 @@ function mapJsonStrings(json: string, change: (text: string) => string): string 
 
 function escapeJson(text: string): string {
   return JSON.stringify(text).slice(1, -1);
-}
-
-function escapeRegExp(text: string): string {
-  return text.replace(/[\\^$.*+?()[\]{}|]/g, '\\$&');
 }

@@ -31,3 +31,7 @@ const ESCAPE_SEQUENCE = new RegExp(
 
 /** Without a terminal's colours, cursor movements, titles and links. */
 export const withoutEscapes = (text: string): string => text.replace(ESCAPE_SEQUENCE, '');
+
+export function escapeRegExp(text: string): string {
+  return text.replace(/[\\^$.*+?()[\]{}|]/g, '\\$&');
+}

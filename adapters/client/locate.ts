@@ -3,6 +3,7 @@ import { parseDotenv } from '../../src/config/dotenv.js';
 import { absolutePath } from '../../src/config/paths.js';
 import type { Problem } from '../../src/config/problems.js';
 import { readTextFile } from '../../src/config/text-file.js';
+import { parseJson } from '../../src/json.js';
 import { ClientError } from './client-error.js';
 
 export interface Address {
@@ -65,13 +66,8 @@ function readText(file: string): string | null {
 
 /** A file that is damaged is as good as none: the bot writes it anew when it starts. */
 function readAddress(file: string): Address | null {
-  try {
-    const { url, token } = JSON.parse(readText(file) ?? '{}') ?? {};
-    return typeof url === 'string' && URL.canParse(url) && typeof token === 'string' ? { url, token } : null;
-  } catch (error) {
-    if (error instanceof SyntaxError) return null;
-    throw error;
-  }
+  const { url, token } = (parseJson(readText(file) ?? '') ?? {}) as Partial<Record<keyof Address, unknown>>;
+  return typeof url === 'string' && URL.canParse(url) && typeof token === 'string' ? { url, token } : null;
 }
 
 function checkedUrl(url: string): string {

@@ -1,6 +1,7 @@
 import type { IncomingMessage } from 'node:http';
 import { createRequire } from 'node:module';
 import { codeOf, messageOf } from '../../src/errors.js';
+import { parseJson } from '../../src/json.js';
 import { ClientError } from './client-error.js';
 import { locateBot } from './locate.js';
 
@@ -23,7 +24,7 @@ const require = createRequire(import.meta.url);
 /** The reply is the bot's own, typed by the code that both sides share, so it is not checked again. */
 export async function callBot<Reply>(path: string, request: Request = {}): Promise<Reply> {
   const reply = parseJson(await textOf(await openRequest(path, request)));
-  if (reply === null) throw new ClientError('unexpected', 'What answered is not Errand. Check ERRAND_URL.');
+  if (reply === undefined) throw new ClientError('unexpected', 'What answered is not Errand. Check ERRAND_URL.');
   return reply as Reply;
 }
 
@@ -84,13 +85,4 @@ function refusalOf(url: string, status: number, text: string): ClientError {
   const { error } = (parseJson(text) ?? {}) as { error?: { code?: string; message?: string } };
   if (error?.code && error.message) return new ClientError(error.code, error.message);
   return new ClientError('unexpected', `${url} answered HTTP ${status}, and is probably not Errand. Check ERRAND_URL.`);
-}
-
-function parseJson(text: string): unknown {
-  try {
-    return JSON.parse(text);
-  } catch (error) {
-    if (error instanceof SyntaxError) return null;
-    throw error;
-  }
 }

@@ -1,5 +1,5 @@
 import { setTimeout } from 'node:timers/promises';
-import { DeliveryError } from '../../src/chat/platform.js';
+import { DeliveryError, isPassing } from '../../src/chat/platform.js';
 import { backOff } from '../shared/back-off.js';
 
 /** Repeats a call that is safe to repeat for as long as its faults are passing ones. Rejects once `signal` aborts. */
@@ -8,7 +8,7 @@ export async function patiently<Result>(call: () => Promise<Result>, signal: Abo
     try {
       return await call();
     } catch (error) {
-      if (!(error instanceof DeliveryError) || (error.fault !== 'later' && error.fault !== 'unsure')) throw error;
+      if (!(error instanceof DeliveryError) || !isPassing(error)) throw error;
       await setTimeout(error.retryAfterMs ?? backOff(failures), undefined, { signal });
     }
   }

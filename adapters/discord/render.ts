@@ -1,6 +1,7 @@
 import { ButtonStyle, ComponentType, MessageFlags } from 'discord-api-types/v10';
 import type { Block, Button, Message, Span } from '../../src/chat/message.js';
 import { SECOND } from '../../src/clock.js';
+import { clip } from '../../src/text.js';
 import { codeBlock, escapeText, INVISIBLE, inlineCode, toDiscordMarkdown } from './markdown.js';
 import { isSnowflake } from './snowflakes.js';
 
@@ -48,7 +49,7 @@ export function fits(message: Message): boolean {
 
 /** For names and labels, which take no markup. */
 export function shorten(text: string, length: number): string {
-  return wellFormed(text.length <= length ? text : `${text.slice(0, length - 1).replace(/\p{Surrogate}$/u, '')}…`);
+  return wellFormed(clip(text, length));
 }
 
 const wellFormed = (text: string): string => text.replace(/\p{Surrogate}/gu, '\uFFFD');

@@ -1,12 +1,12 @@
 import { type Job, Worker } from 'bullmq';
 import type { Logger } from 'pino';
 import type { Config } from '../../src/config/config.js';
+import { readAs } from '../../src/json.js';
 import type { LinkToBot, WorkerEars } from '../../src/workers/links.js';
 import {
   attemptId,
   type Batch,
   orderSchema,
-  readAs,
   rulingSchema,
   type Signal,
   timingsOf,

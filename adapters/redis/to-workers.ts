@@ -2,8 +2,9 @@ import { Queue, Worker } from 'bullmq';
 import type { Logger } from 'pino';
 import { z } from 'zod';
 import type { Connection } from '../../src/chat/platform.js';
+import { readAs } from '../../src/json.js';
 import type { BotEars, LinkToWorkers, ReadAttachment } from '../../src/workers/links.js';
-import { type Batch, type Order, type Ruling, readAs, signalSchema, timingsOf } from '../../src/workers/protocol.js';
+import { type Batch, type Order, type Ruling, signalSchema, timingsOf } from '../../src/workers/protocol.js';
 import { type Connections, connect } from './connections.js';
 import { attachmentKey, channelsOf, KEY_LIFE_MS, QUEUE_PREFIX, reportsKey } from './names.js';
 

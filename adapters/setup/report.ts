@@ -1,12 +1,10 @@
 import { styleText } from 'node:util';
-import { withoutEscapes } from '../../src/text.js';
+import { plural, withoutEscapes } from '../../src/text.js';
 import type { Finding } from '../shared/finding.js';
 import { fold } from './fold.js';
 
 const LABELS = { ok: 'ok  ', note: 'note', warning: 'warn', failed: 'FAIL' };
 const COLOURS = { ok: 'green', note: 'blue', warning: 'yellow', failed: 'red' } as const;
-
-const counted = (count: number, noun: string): string => `${count} ${noun}${count === 1 ? '' : 's'}`;
 
 /** A line for each finding, with its fix below it. */
 export function renderReport(findings: Finding[]): string {
@@ -20,7 +18,7 @@ export function renderReport(findings: Finding[]): string {
     return `${label}  ${check.padEnd(width)}  ${fold(text, indent.length).replaceAll('\n', indent)}`;
   });
   const count = (wanted: Finding['status']): number => findings.filter(({ status }) => status === wanted).length;
-  const verdict = count('failed') === 0 ? 'Nothing failed' : `${counted(count('failed'), 'check')} failed`;
-  const warnings = count('warning') === 0 ? '' : `, with ${counted(count('warning'), 'warning')}`;
+  const verdict = count('failed') === 0 ? 'Nothing failed' : `${plural(count('failed'), 'check')} failed`;
+  const warnings = count('warning') === 0 ? '' : `, with ${plural(count('warning'), 'warning')}`;
   return `${lines.join('\n')}\n\n${verdict}${warnings}.`;
 }

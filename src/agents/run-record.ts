@@ -2,6 +2,7 @@ import { z } from 'zod';
 import type { Meter, Usage } from '../executor/attempt.js';
 import type { Exit, Link } from '../executor/supervise.js';
 import type { LogEntry } from '../jobs/job.js';
+import { parseJson } from '../json.js';
 import { withoutEscapes } from '../text.js';
 import type { Product, Report, Request, Verdict } from './driver.js';
 import { OutputTail } from './output-tail.js';
@@ -48,10 +49,8 @@ export class RunRecord {
 
   /** The event on a line. One of a type that the schema lacks is passed over; anything else amiss is logged. */
   parse<S extends z.ZodType>(line: string, schemaOf: (type: unknown) => S | undefined): z.output<S> | null {
-    let value: unknown;
-    try {
-      value = JSON.parse(line);
-    } catch {
+    const value = parseJson(line);
+    if (value === undefined) {
       if (line.trim() !== '') this.log('system', shorten(line, LONGEST_TOOL_RESULT));
       return null;
     }

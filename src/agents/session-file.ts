@@ -3,6 +3,7 @@ import { join } from 'node:path';
 import type { z } from 'zod';
 import { codeOf } from '../errors.js';
 import { splitLines } from '../executor/line-splitter.js';
+import { parseJson } from '../json.js';
 
 // The files in which a CLI saves its sessions tell what its output does not, such as the tokens of a run that was
 // stopped. Their form is not promised, so whatever is missing or unreadable in them counts as not known.
@@ -49,13 +50,5 @@ export function ifReadable<T>(read: () => T): T | null {
   } catch (error) {
     if (UNREADABLE.includes(codeOf(error) ?? '')) return null;
     throw error;
-  }
-}
-
-export function parseJson(text: string): unknown {
-  try {
-    return JSON.parse(text);
-  } catch {
-    return undefined;
   }
 }

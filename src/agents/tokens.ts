@@ -24,3 +24,6 @@ export function tokensSince(total: Tokens, meter: Meter | null): Tokens {
     cache_write: since('cache_write'),
   };
 }
+
+export const countTokens = ({ input, output, cache_read, cache_write }: Tokens): number =>
+  input + output + cache_read + cache_write;

@@ -1,6 +1,6 @@
 import { MINUTE } from '../clock.js';
 import type { Core } from '../core.js';
-import { type ChatPlatform, DeliveryError } from './platform.js';
+import { type ChatPlatform, DeliveryError, isPassing } from './platform.js';
 
 /** The ids of the channels that the configuration names, on one platform. */
 export class Channels {
@@ -45,5 +45,3 @@ export class Channels {
     return null;
   }
 }
-
-export const isPassing = (error: DeliveryError): boolean => error.fault === 'later' || error.fault === 'unsure';

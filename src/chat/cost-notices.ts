@@ -1,9 +1,9 @@
 import type { DateTime } from 'luxon';
+import { countTokens } from '../agents/tokens.js';
 import { MINUTE } from '../clock.js';
 import type { Core } from '../core.js';
 import { allowanceOf } from '../costs/budgets.js';
 import { type DigestRule, datesOwed, daysCovered, lastDueOn, nextDueAt } from '../costs/digests.js';
-import { countTokens } from '../costs/format.js';
 import { isoDate, stretchAt } from '../costs/periods.js';
 import { breakdownOf } from '../costs/report.js';
 import { standingsOf } from '../costs/standings.js';

@@ -1,10 +1,9 @@
 import { MINUTE, SECOND } from '../clock.js';
 import type { Core } from '../core.js';
 import type { JobRecord } from '../jobs/record.js';
+import { maskData } from '../secrets.js';
 import { identify, refusalOf } from './access.js';
-import { isPassing } from './channels.js';
-import type { Message } from './message.js';
-import { type ChatPlatform, DeliveryError, type Origin } from './platform.js';
+import { type ChatPlatform, DeliveryError, isPassing, type Origin } from './platform.js';
 import { cardDiffers } from './views/card.js';
 import { homeOf } from './views/home.js';
 
@@ -94,6 +93,6 @@ export class HomePages {
     const { actor } = await identify(core.config, platform, origin);
     if (this.#stopped) return;
     const page = actor ? homeOf(core, platform.name, origin.user) : [refusalOf(core.config, origin.user)];
-    await platform.showHome?.(origin.user, JSON.parse(core.mask(JSON.stringify(page))) as Message[]);
+    await platform.showHome?.(origin.user, maskData(page, core.mask));
   }
 }

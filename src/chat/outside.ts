@@ -4,10 +4,9 @@ import type { TriggerType } from '../jobs/job.js';
 import type { JobRecord } from '../jobs/record.js';
 import type { Source } from '../jobs/submission.js';
 import type { Caller } from './command.js';
-import { line, type Message, type Span, user } from './message.js';
+import { line, type Span, user } from './message.js';
 import { queueInThread } from './outbox/queue.js';
-import { openThread } from './threads.js';
-import { excerpt } from './views/job-parts.js';
+import { openHomeThread, openThread, rootOf, titleOf } from './threads.js';
 
 const BEGAN: Partial<Record<TriggerType, string>> = {
   web: 'From the dashboard',
@@ -20,26 +19,15 @@ const BEGAN: Partial<Record<TriggerType, string>> = {
  * Use it in a transaction, so that a request which is refused leaves no thread behind.
  */
 export function outsideCaller(core: Core, trigger: TriggerType): Caller {
+  const heading = [`${BEGAN[trigger] ?? 'From a script or the command line'}:`];
   const source = (request: string): Source => ({
     trigger,
     actor: OPERATOR,
-    threadId: openHomeThread(core, request, [`${BEGAN[trigger] ?? 'From a script or the command line'}:`]),
+    threadId: openHomeThread(core, request, rootOf(core, request, heading))?.id ?? null,
     audience: null,
     project: null,
   });
   return { actor: OPERATOR, trigger, thread: null, audiences: null, source };
-}
-
-/** Null where no platform is configured. */
-function openHomeThread(core: Core, request: string, heading: Span[]): number | null {
-  const { primary: platform, homeChannels } = core.config;
-  const channel = homeChannels[platform ?? ''];
-  if (platform === null || channel === undefined) return null;
-  return openThread(
-    core,
-    { platform, channel, title: titleOf(core, request), private: false },
-    rootOf(core, request, heading),
-  ).id;
 }
 
 /** A new thread beside the job's own, for a fork of it. Each links to the other. */
@@ -58,10 +46,4 @@ export function forkSource(core: Core, job: JobRecord, request: string, actor: A
   const message = { blocks: [line('🔀 Forked into a new thread')] };
   queueInThread(core, original, { kind: 'post', message, link: { threadId: thread.id, elsewhere: false } });
   return { ...source, threadId: thread.id };
-}
-
-const titleOf = (core: Core, request: string): string => excerpt(request, 80, core.mask) || 'Errand';
-
-function rootOf(core: Core, request: string, heading: Span[]): Message {
-  return { blocks: [line(...heading), { kind: 'quote', text: excerpt(request, 500, core.mask) }] };
 }

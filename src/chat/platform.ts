@@ -226,3 +226,8 @@ export class DeliveryError extends Error {
     super(message);
   }
 }
+
+export const isPassing = ({ fault }: DeliveryError): boolean => fault === 'later' || fault === 'unsure';
+
+/** How long to wait after a failure that names no time, when `failures` came before it. */
+export const backOffMs = (failures: number): number => Math.min(2 ** failures * 250, 30_000);

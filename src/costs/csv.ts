@@ -1,7 +1,7 @@
 import type { Core } from '../core.js';
 import { iso } from '../jobs/job.js';
+import { excerpt } from '../secrets.js';
 import type { LedgerEntry } from '../store/ledger.js';
-import { promptStart } from './format.js';
 import { dateAt, isoDate, type Period, stretchAt } from './periods.js';
 
 type Cell = string | number | null;
@@ -28,7 +28,7 @@ const COLUMNS: Record<string, (entry: LedgerEntry, core: Core) => Cell> = {
   cache_write_tokens: ({ cache_write }) => cache_write,
   turns: ({ turns }) => turns,
   duration_ms: ({ duration_ms }) => duration_ms,
-  prompt: ({ prompt }, { mask }) => prompt && promptStart(prompt, mask),
+  prompt: ({ prompt }, { mask }) => prompt && excerpt(prompt, 200, mask),
 };
 
 /** A header and a row for each attempt of an agent, each with its line end. It hides nothing, so it is not for chat. */

@@ -1,7 +1,8 @@
+import { countTokens } from '../agents/tokens.js';
 import { formatDuration } from '../durations.js';
-import type { Job, Tokens } from '../jobs/job.js';
+import type { Job } from '../jobs/job.js';
 import type { JobState } from '../jobs/record.js';
-import { headline, plural } from '../text.js';
+import { plural } from '../text.js';
 
 /** `toLocaleString` would build a new formatter, of some kilobytes, at each call. This builds one at the first. */
 function numberFormat(options: Intl.NumberFormatOptions): (value: number) => string {
@@ -24,9 +25,6 @@ export function formatDollars(usd: number): string {
 export const formatCost = (usd: number, estimated: boolean | null): string =>
   `${estimated ? '~' : ''}${formatDollars(usd)}`;
 
-export const countTokens = ({ input, output, cache_read, cache_write }: Tokens): number =>
-  input + output + cache_read + cache_write;
-
 export const formatTokens = (count: number): string => `${compact(count)} tokens`;
 
 export const formatUnpriced = (tokens: number): string => `${formatTokens(tokens)}, price unknown`;
@@ -45,7 +43,3 @@ export function formatUse(job: Job & { state?: Pick<JobState, 'notional'> }): st
   const notional = job.cost_usd && job.state?.notional ? 'notional cost (subscription)' : null;
   return [formatJobCost(job), turns, duration, notional].filter((part) => part !== null).join(' · ');
 }
-
-/** Enough of a prompt to know a job by. It is masked before it is cut, so that no part of a secret is left. */
-export const promptStart = (prompt: string, mask: (text: string) => string): string =>
-  headline(mask(prompt.slice(0, 10_000)), 200);

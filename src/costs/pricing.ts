@@ -1,8 +1,8 @@
 import { billingOf } from '../agents/drivers.js';
+import { countTokens } from '../agents/tokens.js';
 import type { Config, Price } from '../config/config.js';
 import type { Usage } from '../executor/attempt.js';
 import type { Tokens } from '../jobs/job.js';
-import { countTokens } from './format.js';
 import { LIST_PRICES } from './list-prices.js';
 
 export interface PricedUsage extends Usage {

@@ -1,7 +1,7 @@
 import type { Core } from '../core.js';
 import { iso, type Job, type Tokens } from '../jobs/job.js';
+import { excerpt } from '../secrets.js';
 import type { Sums } from '../store/ledger.js';
-import { promptStart } from './format.js';
 import { type Days, dateAt, daysOf, isoDate, type Period, stretchOf } from './periods.js';
 
 export { PERIODS, type Period } from './periods.js';
@@ -80,7 +80,7 @@ export function breakdownOf(core: Core, days: Days, before: Days, { by = 'agent'
       .map((sums) => ({ key: sums.key, platform: sums.platform, private: sums.hidden === 1, ...spendOf(sums) })),
     dearest: ledger.dearestJobs(stretch, audiences, DEAREST_JOBS).map((id) => {
       const { agent, prompt, cost_usd, cost_estimated } = jobs.require(id);
-      return { id, agent, prompt: promptStart(prompt, core.mask), cost_usd, cost_estimated };
+      return { id, agent, prompt: excerpt(prompt, 200, core.mask), cost_usd, cost_estimated };
     }),
   };
 }

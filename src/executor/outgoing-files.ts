@@ -13,8 +13,9 @@ import {
   type Stats,
   writeFileSync,
 } from 'node:fs';
-import { extname, join } from 'node:path';
+import { join } from 'node:path';
 import { messageOf } from '../errors.js';
+import { safeName } from '../file-names.js';
 
 // The folder has the same place in every working folder, so what a session was once told stays true when it is resumed
 // or forked. Jobs that may write never share a working folder, so it has one owner at a time.
@@ -23,7 +24,6 @@ const IGNORE_FILE = '.gitignore';
 const UNSENT = '.unsent-';
 const MAX_FILES = 10;
 const MAX_MEGABYTES = 25;
-const LONGEST_STEM = 60;
 
 export const OUTGOING_INSTRUCTIONS =
   `People read your answer in a chat thread. To send them a file, such as a report or a screenshot, put a copy of it in the folder ${FOLDER}/ ` +
@@ -115,16 +115,6 @@ function setAside(folder: string, name: string, reason: string, log: Log): void 
   const place = mkdtempSync(join(folder, UNSENT));
   renameSync(join(folder, name), join(place, name));
   log(`${name} was not sent: ${reason}. It is in ${place}.`);
-}
-
-function safeName(name: string, taken: string[]): string {
-  const plain = name.replace(/[^\p{L}\p{N}._-]+/gu, '_').replace(/^[._-]+/, '') || 'file';
-  const extension = /^\.\w{1,10}$/.test(extname(plain)) ? extname(plain) : '';
-  const stem = [...plain.slice(0, plain.length - extension.length)].slice(0, LONGEST_STEM).join('');
-  for (let copy = 1; ; copy++) {
-    const candidate = `${stem}${copy > 1 ? `-${copy}` : ''}${extension}`;
-    if (!taken.some((other) => other.toLowerCase() === candidate.toLowerCase())) return candidate;
-  }
 }
 
 function offered(folder: string): string[] {

@@ -1,6 +1,7 @@
 import type { Permissions } from '../config/config.js';
 import type { AgentWork, Changes, Question, Workspace } from '../executor/attempt.js';
 import type { Verdict } from '../reviews/verdict.js';
+import type { Mask } from '../secrets.js';
 import type { Job } from './job.js';
 
 /** A job with the book-keeping that stays inside Errand. */
@@ -169,7 +170,7 @@ export const INITIAL_STATE: JobState = {
 };
 
 /** The prompt is stored as typed, because the agent needs it so. Everything else was masked on its way in. */
-export function publicJob(record: JobRecord, mask: (text: string) => string): Job {
+export function publicJob(record: JobRecord, mask: Mask): Job {
   const { thread_id, audience, position, wake_at, request, state, ...job } = record;
   return { ...job, prompt: mask(job.prompt) };
 }

@@ -1,7 +1,6 @@
 import type { Message } from '../chat/message.js';
 import { queueAtHome, queueInThread } from '../chat/outbox/queue.js';
-import { openThread } from '../chat/threads.js';
-import { excerpt } from '../chat/views/job-parts.js';
+import { openHomeThread, openThread, titleOf } from '../chat/threads.js';
 import { homeNoticeOf, introductionOf } from '../chat/views/schedule-notes.js';
 import type { Core } from '../core.js';
 import type { Thread } from '../store/threads.js';
@@ -9,12 +8,9 @@ import { ownerOf, type Schedule } from './schedule.js';
 
 /** A new thread in the schedule's channel. Null where no platform is configured. */
 export function openThreadFor(core: Core, { origin, request }: Schedule, root: Message): Thread | null {
-  const { primary, homeChannels } = core.config;
-  const platform = origin?.platform ?? primary;
-  const channel = origin?.channel ?? homeChannels[platform ?? ''];
-  if (platform === null || channel === undefined) return null;
-  const title = excerpt(request, 80, core.mask);
-  return openThread(core, { platform, channel, title, private: origin?.private ?? false }, root);
+  if (!origin) return openHomeThread(core, request, root);
+  const { platform, channel } = origin;
+  return openThread(core, { platform, channel, title: titleOf(core, request), private: origin.private }, root);
 }
 
 /** Posts in the schedule's own thread, which is opened anew if it has expired. */

@@ -4,6 +4,8 @@ import type { Clock } from '../clock.js';
 import { codeOf } from '../errors.js';
 import type { JobEvents } from '../jobs/events.js';
 import { iso, type LogEntry, type LogLine } from '../jobs/job.js';
+import { parseJson } from '../json.js';
+import type { Mask } from '../secrets.js';
 import { jobFiles } from './job-files.js';
 
 export interface LogWriter {
@@ -21,7 +23,7 @@ const NEWLINE = 0x0a;
 export class JobLogs {
   constructor(
     private readonly home: string,
-    private readonly context: { clock: Clock; mask: (text: string) => string; events: JobEvents },
+    private readonly context: { clock: Clock; mask: Mask; events: JobEvents },
   ) {}
 
   path(id: string): string {
@@ -108,13 +110,7 @@ const linesIn = (text: string): LogLine[] => text.split('\n').flatMap((line) => 
 
 /** Null for a line that is torn, by a crash or by reading from the middle of it. */
 export function parseLogLine(text: string): LogLine | null {
-  if (!text.startsWith('{"timestamp":')) return null;
-  try {
-    return JSON.parse(text) as LogLine;
-  } catch (error) {
-    if (error instanceof SyntaxError) return null;
-    throw error;
-  }
+  return text.startsWith('{"timestamp":') ? ((parseJson(text) as LogLine | undefined) ?? null) : null;
 }
 
 function endsMidLine(file: number): boolean {

@@ -192,16 +192,6 @@ export const closing = ({ id, claim }: Pick<Grip, 'id' | 'claim'>): Ruling => ({
   answers: {},
 });
 
-/** Null for text that is not JSON, or not of this shape. */
-export function readAs<Shape>(schema: z.ZodType<Shape>, json: string): Shape | null {
-  try {
-    return schema.safeParse(JSON.parse(json)).data ?? null;
-  } catch (error) {
-    if (error instanceof SyntaxError) return null;
-    throw error;
-  }
-}
-
 /**
  * All timings follow from a worker's timeout, in an order that matters: one that is cut off has stopped its jobs before
  * its locks lapse, and its locks lapse before the bot gives up on its heartbeat.

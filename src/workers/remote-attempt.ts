@@ -5,9 +5,10 @@ import { Recorder } from '../executor/recorder.js';
 import { settleInterrupted } from '../executor/recovery.js';
 import { iso, type LogLine } from '../jobs/job.js';
 import { changeJob, type JobChange } from '../jobs/lifecycle.js';
+import { readAs } from '../json.js';
 import { jobFiles } from '../store/job-files.js';
 import type { Bookmark, RemoteRow } from '../store/remote-attempts.js';
-import { type Batch, type Order, type Report, type Ruling, readAs, reportSchema } from './protocol.js';
+import { type Batch, type Order, type Report, type Ruling, reportSchema } from './protocol.js';
 import { RelayedQuestions } from './relayed-questions.js';
 import { keepPiece, logSize, WrittenLines } from './transcript.js';
 

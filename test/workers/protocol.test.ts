@@ -2,7 +2,8 @@ import { readdirSync } from 'node:fs';
 import { expect, test } from 'vitest';
 import { loadConfig } from '../../src/config/load.js';
 import { childEnv } from '../../src/executor/child-env.js';
-import { orderSchema, readAs, reportSchema, timingsOf } from '../../src/workers/protocol.js';
+import { readAs } from '../../src/json.js';
+import { orderSchema, reportSchema, timingsOf } from '../../src/workers/protocol.js';
 import { replay } from '../agents/replay.js';
 import { createScratch } from '../support/scratch.js';
 

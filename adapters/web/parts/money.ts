@@ -1,4 +1,5 @@
-import { countTokens, formatCost, formatUnpriced } from '../../../src/costs/format.js';
+import { countTokens } from '../../../src/agents/tokens.js';
+import { formatCost, formatUnpriced } from '../../../src/costs/format.js';
 import type { Spend } from '../../../src/costs/report.js';
 import type { Job } from '../../../src/jobs/job.js';
 

@@ -1,9 +1,9 @@
 import { relative, resolve } from 'node:path';
 import { z } from 'zod';
 import { isInside, realPath } from '../../config/paths.js';
+import { parseJson } from '../../json.js';
 import type { Call } from '../approvals.js';
 import type { Request } from '../driver.js';
-import { parseJson } from '../session-file.js';
 import type { ToolCall } from './updates.js';
 
 export const CHANGING_KINDS = ['edit', 'delete', 'move'];

@@ -1,7 +1,7 @@
 import type { Meter, Usage } from '../../executor/attempt.js';
 import type { Tokens } from '../../jobs/job.js';
 import type { Request } from '../driver.js';
-import { NO_TOKENS, sumTokens, tokensSince } from '../tokens.js';
+import { countTokens, NO_TOKENS, sumTokens, tokensSince } from '../tokens.js';
 import type { ApiUsage, ModelUsage, ResultEvent } from './events.js';
 
 interface Amount {
@@ -58,7 +58,7 @@ export class Spending {
       };
     } else {
       const own = since(totals, isRunningTotal(totals, ownCalls, this.start) ? this.start : null);
-      this.known = { cost: own.cost, tokens: size(totals.tokens) > 0 ? own.tokens : ownCalls };
+      this.known = { cost: own.cost, tokens: countTokens(totals.tokens) > 0 ? own.tokens : ownCalls };
     }
     [this.totals, this.replies] = [totals, NO_TOKENS];
   }
@@ -67,7 +67,7 @@ export class Spending {
     const tokens = sumTokens([this.known?.tokens ?? NO_TOKENS, this.replies]);
     return {
       costUsd: this.known && Number(this.known.cost.toFixed(10)),
-      tokens: this.known || size(tokens) > 0 ? tokens : null,
+      tokens: this.known || countTokens(tokens) > 0 ? tokens : null,
       turns: this.turns || null,
     };
   }
@@ -81,15 +81,11 @@ export class Spending {
 /** Older versions begin each process at zero, which shows in totals too low to hold the earlier ones too. */
 function isRunningTotal(totals: Amount, ownCalls: Tokens, start: Meter | null): boolean {
   if (totals.cost < (start?.cost ?? 0)) return false;
-  return size(totals.tokens) === 0 || size(tokensSince(totals.tokens, start)) >= size(ownCalls);
+  return countTokens(totals.tokens) === 0 || countTokens(tokensSince(totals.tokens, start)) >= countTokens(ownCalls);
 }
 
 function since(totals: Amount, start: Meter | null): Amount {
   return { cost: totals.cost - (start?.cost ?? 0), tokens: tokensSince(totals.tokens, start) };
-}
-
-function size(tokens: Tokens): number {
-  return tokens.input + tokens.output + tokens.cache_read + tokens.cache_write;
 }
 
 function fromApi(usage: ApiUsage): Tokens {

@@ -4,8 +4,9 @@ import { execa } from 'execa';
 import { z } from 'zod';
 import { SECOND } from '../../clock.js';
 import { Refusal } from '../../errors.js';
+import { parseJson } from '../../json.js';
 import type { Request } from '../driver.js';
-import { ifReadable, parseJson } from '../session-file.js';
+import { ifReadable } from '../session-file.js';
 import { codexHome } from './rollout.js';
 
 const servers = z.array(z.object({ name: z.string() }));

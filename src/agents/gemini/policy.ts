@@ -1,5 +1,6 @@
 import { join, relative } from 'node:path';
 import { isInside } from '../../config/paths.js';
+import { escapeRegExp } from '../../text.js';
 import type { Request } from '../driver.js';
 
 const READING_TOOLS = [
@@ -37,11 +38,7 @@ export function policyFor({ permissions, guarded, cwd }: Request): string {
  * only a warning, a rule that has a quantifier after a group.
  */
 function denyPath(toolName: string[], path: string, cwd: string): object {
-  const [absolute, local] = [path, relative(cwd, path)].map((form) =>
-    JSON.stringify(form)
-      .slice(1, -1)
-      .replace(/[\\^$.*+?()[\]{}|]/g, '\\$&'),
-  );
+  const [absolute, local] = [path, relative(cwd, path)].map((form) => escapeRegExp(JSON.stringify(form).slice(1, -1)));
   const spellings = [`[^"]*${absolute}`, `@?${local}`, `[^"]*\\./${local}`];
   return { toolName, argsPattern: `${PATH_ARGUMENT}(?:${spellings.join('|')})["/]`, decision: 'deny', priority: 999 };
 }

@@ -3,8 +3,9 @@ import { join } from 'node:path';
 import { z } from 'zod';
 import { realPath } from '../../config/paths.js';
 import type { Tokens } from '../../jobs/job.js';
+import { parseJson } from '../../json.js';
 import type { Request } from '../driver.js';
-import { filesEndingIn, followRecords, ifReadable, parseJson } from '../session-file.js';
+import { filesEndingIn, followRecords, ifReadable } from '../session-file.js';
 import { sumTokens } from '../tokens.js';
 
 const projects = z.object({ projects: z.record(z.string(), z.string()) });

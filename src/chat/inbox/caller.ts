@@ -3,12 +3,11 @@ import type { TriggerType } from '../../jobs/job.js';
 import type { Source } from '../../jobs/submission.js';
 import type { Thread } from '../../store/threads.js';
 import type { Caller, Reply } from '../command.js';
-import { line, user } from '../message.js';
+import { user } from '../message.js';
 import type { Route } from '../outbox/deliver.js';
 import { queueInThread, queueWhisper } from '../outbox/queue.js';
 import type { Incoming, Place } from '../platform.js';
-import { adoptThread, openThread } from '../threads.js';
-import { excerpt } from '../views/job-parts.js';
+import { adoptThread, openThread, rootOf, titleOf } from '../threads.js';
 import { MessageEnclosures } from './enclosures.js';
 import type { Gathered } from './gather.js';
 
@@ -89,15 +88,11 @@ export class ChatCaller implements Caller {
     if (this.thread) return this.thread;
     const { core, platform } = this.route;
     const { place } = this.incoming;
-    const title = excerpt(request, 80, core.mask) || 'Errand';
+    const title = titleOf(core, request);
     const thread = { platform: platform.name, channel: place.channel, title, private: this.facts.inPrivate };
     // A slash command leaves no message to reply under.
-    const root = [
-      line(user(this.incoming.user), ' asked:'),
-      { kind: 'quote', text: excerpt(request, 500, core.mask) } as const,
-    ];
-    this.thread =
-      place.thread === null ? openThread(core, thread, { blocks: root }) : adoptThread(core, thread, place.thread);
+    const root = rootOf(core, request, [user(this.incoming.user), ' asked:']);
+    this.thread = place.thread === null ? openThread(core, thread, root) : adoptThread(core, thread, place.thread);
     return this.thread;
   }
 }

@@ -1,7 +1,6 @@
 import { DAY, MINUTE, SECOND } from '../../clock.js';
-import { isPassing } from '../channels.js';
 import type { Route } from '../outbox/deliver.js';
-import { DeliveryError, type Place } from '../platform.js';
+import { DeliveryError, isPassing, type Place } from '../platform.js';
 import type { Inbox } from './inbox.js';
 
 // A dead connection takes a while to be noticed, and clocks differ. Whatever is read twice is recognised.

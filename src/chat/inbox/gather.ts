@@ -1,11 +1,11 @@
 import { type Clock, MINUTE } from '../../clock.js';
 import { messageOf, type Refusal } from '../../errors.js';
+import { safeName } from '../../file-names.js';
 import { clip } from '../../text.js';
-import { isPassing } from '../channels.js';
 import type { Route } from '../outbox/deliver.js';
-import { type Attachment, DeliveryError, type Quoted, type Said } from '../platform.js';
+import { type Attachment, DeliveryError, isPassing, type Quoted, type Said } from '../platform.js';
 import { quotation, worthQuoting } from './quotation.js';
-import { cannotHave, isTooLarge, labelOf, MOST_FILES, type Staged, safeName, stage } from './staging.js';
+import { cannotHave, isTooLarge, labelOf, MOST_FILES, type Staged, stage } from './staging.js';
 
 const TRIES = 6;
 const FIRST_WAIT_MS = 500;

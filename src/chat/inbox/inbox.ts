@@ -1,16 +1,12 @@
 import { setMaxListeners } from 'node:events';
 import { rmSync } from 'node:fs';
 import { join } from 'node:path';
-import { SECOND } from '../../clock.js';
 import type { Received } from '../../store/inbox.js';
-import { isPassing } from '../channels.js';
 import type { Route } from '../outbox/deliver.js';
-import { DeliveryError, type Incoming } from '../platform.js';
+import { backOffMs, DeliveryError, type Incoming, isPassing } from '../platform.js';
 import { threadAt } from './caller.js';
 import { type Gathered, gather, type Wanted } from './gather.js';
 import { handleRequest } from './handle.js';
-
-const LONGEST_BACK_OFF_MS = 30 * SECOND;
 
 interface Waiting extends Received {
   gathering?: boolean;
@@ -98,7 +94,7 @@ export class Inbox {
       if (this.#stopped()) return;
       const expected = err instanceof DeliveryError && isPassing(err);
       core.log[expected ? 'warn' : 'error']({ err }, 'Could not handle a request yet; trying again');
-      const wait = (expected && err.retryAfterMs) || Math.min(2 ** failures * 250, LONGEST_BACK_OFF_MS);
+      const wait = (expected && err.retryAfterMs) || backOffMs(failures);
       const cancel = core.clock.at(core.clock.now() + wait, () => {
         this.#pauses.delete(cancel);
         void this.#work(channel, failures + 1);

@@ -1,10 +1,10 @@
 import { createWriteStream } from 'node:fs';
 import { mkdir, rm } from 'node:fs/promises';
-import { extname, join } from 'node:path';
+import { join } from 'node:path';
 import { pipeline } from 'node:stream/promises';
 import { SECOND } from '../../clock.js';
 import { Refusal } from '../../errors.js';
-import { clipBytes, headline } from '../../text.js';
+import { headline } from '../../text.js';
 import { type Attachment, type ChatPlatform, DeliveryError } from '../platform.js';
 
 export const MOST_FILES = 10;
@@ -31,20 +31,6 @@ export function checkFiles(files: Attachment[]): void {
   }
   const large = files.find(isTooLarge);
   if (large) throw cannotHave(large, TOO_LARGE);
-}
-
-/** A name that is no path, option or hidden file, and differs from those `taken` even where case is ignored. */
-export function safeName(name: string, taken: string[]): string {
-  const plain = name
-    .normalize()
-    .replace(/[^\p{L}\p{M}\p{N}._-]+/gu, '_')
-    .replace(/^[._-]+/, '');
-  const extension = clipBytes(extname(plain), 20);
-  const stem = clipBytes(plain.slice(0, plain.length - extname(plain).length), 100) || 'file';
-  for (let copy = 1; ; copy++) {
-    const candidate = `${stem}${copy === 1 ? '' : `-${copy}`}${extension}`;
-    if (!taken.some((other) => other.toLowerCase() === candidate.toLowerCase())) return candidate;
-  }
 }
 
 /** One try at streaming a file to disk. The size is counted, since the one that was announced may be missing or wrong. */

@@ -1,12 +1,12 @@
-import { isUtf8 } from 'node:buffer';
 import { readFile } from 'node:fs/promises';
 import { SECOND } from '../../clock.js';
 import type { Core } from '../../core.js';
 import { codeOf } from '../../errors.js';
+import { maskFile } from '../../secrets.js';
 import { type Content, type Item, URGENCY } from '../../store/outbox.js';
-import { type Channels, isPassing } from '../channels.js';
+import type { Channels } from '../channels.js';
 import type { Message } from '../message.js';
-import { type ChatPlatform, DeliveryError, type Place, type Posted, type Upload } from '../platform.js';
+import { type ChatPlatform, DeliveryError, isPassing, type Place, type Posted, type Upload } from '../platform.js';
 import { splitMessage } from '../split.js';
 import { cardOf } from '../views/card.js';
 import { editLane } from './queue.js';
@@ -138,8 +138,7 @@ async function deliverRevision(
 
 async function readMasked({ mask }: Core, path: string): Promise<Buffer> {
   try {
-    const bytes = await readFile(path);
-    return isUtf8(bytes) ? Buffer.from(mask(bytes.toString())) : bytes;
+    return maskFile(await readFile(path), mask);
   } catch (error) {
     if (codeOf(error) === 'ENOENT') throw new DeliveryError('rejected', 'it has been deleted');
     throw error;

@@ -1,5 +1,6 @@
 import type { Core } from '../../core.js';
 import type { JobRecord } from '../../jobs/record.js';
+import { maskData } from '../../secrets.js';
 import { type Addressed, type Content, URGENCY } from '../../store/outbox.js';
 import type { Thread } from '../../store/threads.js';
 import type { Message } from '../message.js';
@@ -35,7 +36,7 @@ export function queueAtHome(core: Core, platform: string, content: Content): voi
 
 export function queueWhisper(core: Core, platform: string, { user, place, replyTo }: Origin, message: Message): void {
   // Not masked with the rest: a reply handle looks like a secret, and is needed whole.
-  const content: Content = { kind: 'whisper', origin: { user, place, replyTo }, message: masked(core, message) };
+  const content: Content = { kind: 'whisper', origin: { user, place, replyTo }, message: maskData(message, core.mask) };
   core.store.outbox.add({ ...UNADDRESSED, platform, lane: `whisper ${user}`, content }, core.clock.now());
 }
 
@@ -55,9 +56,5 @@ export function queueCard(core: Core, thread: Thread, job: JobRecord, urgency: n
 const UNADDRESSED = { urgency: URGENCY.result, thread_id: null, channel: null, job_id: null, owner: null };
 
 function queue(core: Core, item: Pick<Addressed, 'platform' | 'lane' | 'content'> & Partial<Addressed>): void {
-  core.store.outbox.add({ ...UNADDRESSED, ...item, content: masked(core, item.content) }, core.clock.now());
-}
-
-function masked<Value>(core: Core, value: Value): Value {
-  return JSON.parse(core.mask(JSON.stringify(value))) as Value;
+  core.store.outbox.add({ ...UNADDRESSED, ...item, content: maskData(item.content, core.mask) }, core.clock.now());
 }

@@ -1,4 +1,4 @@
-import { MINUTE, SECOND } from '../../clock.js';
+import { MINUTE } from '../../clock.js';
 import type { Core } from '../../core.js';
 import { changeJob } from '../../jobs/lifecycle.js';
 import { isFinal } from '../../jobs/status.js';
@@ -8,17 +8,17 @@ import { clip } from '../../text.js';
 import { code, line, type Message, note, say } from '../message.js';
 import { plainText } from '../plain-text.js';
 import type { DeliveryError } from '../platform.js';
+import { backOffMs, isPassing } from '../platform.js';
 import { openThread } from '../threads.js';
 import { isEdit, queueCard, queueInThread, threadLane } from './queue.js';
 
-const LONGEST_BACK_OFF_MS = 30 * SECOND;
 // Reply handles expire, and by then nobody is waiting.
 const WHISPER_LIFE_MS = 15 * MINUTE;
 const LONGEST_FILE_AS_POSTS = 60_000;
 
 /** Decides what becomes of an item that could not be delivered. Call it in a transaction. */
 export function handleSetback(core: Core, item: Item, error: DeliveryError): void {
-  if (error.fault === 'later' || error.fault === 'unsure') postpone(core, item, error);
+  if (isPassing(error)) postpone(core, item, error);
   // Left as it was, the old post still tells whoever presses its buttons how things stand.
   else if (item.kind === 'revision') core.store.outbox.remove(item.id);
   else if (error.fault === 'rejected') simplify(core, item, error);
@@ -34,8 +34,7 @@ function postpone(core: Core, item: Item, error: DeliveryError): void {
   else if (error.retryAfterMs !== null)
     outbox.update(item.id, { next_at: now + Math.ceil(error.retryAfterMs), failures: 0 });
   else {
-    const backOff = Math.min(2 ** item.failures * 250, LONGEST_BACK_OFF_MS);
-    outbox.update(item.id, { next_at: now + backOff, failures: item.failures + 1 });
+    outbox.update(item.id, { next_at: now + backOffMs(item.failures), failures: item.failures + 1 });
     if (item.failures === 3)
       core.log.warn({ job: item.job_id }, `Cannot reach ${item.platform} (${error.message}); still trying`);
   }

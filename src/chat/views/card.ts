@@ -6,10 +6,11 @@ import type { JobRecord, Lack, Wait } from '../../jobs/record.js';
 import { isFinal } from '../../jobs/status.js';
 import { MOST_ROUNDS } from '../../reviews/panel.js';
 import { VERDICT_LABELS } from '../../reviews/verdict.js';
+import { excerpt } from '../../secrets.js';
 import { placeNamed } from '../../workers/fresh-start.js';
 import { type Block, bold, code, line, type Message, note, type Span, time } from '../message.js';
 import { buttonsOf } from './card-buttons.js';
-import { askerOf, changeSpans, dotted, excerpt, LOOKS, requestOf, timeOf } from './job-parts.js';
+import { askerOf, changeSpans, dotted, LOOKS, requestOf, timeOf } from './job-parts.js';
 import { accountLabel } from './notices.js';
 
 const REASONS: Partial<Record<ExitReason, string>> = {

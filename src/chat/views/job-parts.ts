@@ -4,10 +4,9 @@ import { shortId } from '../../jobs/ids.js';
 import type { Status } from '../../jobs/job.js';
 import type { JobRecord } from '../../jobs/record.js';
 import { isFinal } from '../../jobs/status.js';
-import { headline, plural } from '../../text.js';
+import { excerpt, type Mask } from '../../secrets.js';
+import { plural } from '../../text.js';
 import { type Block, code, line, type Span, time, user } from '../message.js';
-
-export type Mask = (text: string) => string;
 
 export const LOOKS: Record<Status, { icon: string; label: string }> = {
   scheduled: { icon: '⏰', label: 'Scheduled' },
@@ -23,10 +22,6 @@ export const LOOKS: Record<Status, { icon: string; label: string }> = {
 export function dotted(...parts: (Span | Span[] | null | false)[]): Span[] {
   return parts.flatMap((part) => (part ? [' · ', part].flat() : [])).slice(1);
 }
-
-/** The start of a text, on one line. It is masked before it is cut, so that no part of a secret is left. */
-export const excerpt = (text: string, length: number, mask: Mask): string =>
-  headline(mask(text.slice(0, 10_000)), length);
 
 /** As someone would have typed it. */
 export function requestOf({ type, prompt, request }: JobRecord, length: number, mask: Mask): string {

@@ -1,8 +1,9 @@
 import { formatUse } from '../../costs/format.js';
 import type { JobRecord } from '../../jobs/record.js';
+import type { Mask } from '../../secrets.js';
 import type { Hold } from '../../store/holds.js';
 import { bold, code, type Message, type Span, say, time, user } from '../message.js';
-import { askerOf, dotted, LOOKS, type Mask, requestOf, timeOf } from './job-parts.js';
+import { askerOf, dotted, LOOKS, requestOf, timeOf } from './job-parts.js';
 
 export function announcementOf(job: JobRecord, at: string, mask: Mask): Message {
   return say(...dotted(['⏰ Scheduled for ', ...timeOf(at)], requestOf(job, 100, mask), askerOf(job), code(job.id)));

@@ -1,8 +1,9 @@
 import type { Core } from '../../core.js';
 import type { Schedule } from '../../schedules/schedule.js';
+import { excerpt } from '../../secrets.js';
 import { clip, plural } from '../../text.js';
 import { type Block, code, line, type Message, note, say, time } from '../message.js';
-import { dotted, excerpt, LOOKS } from './job-parts.js';
+import { dotted, LOOKS } from './job-parts.js';
 import { makerOf, ruleOf, scheduleButtons, WHY_PAUSED } from './schedule-parts.js';
 
 // Each has three buttons, and a message holds 25 buttons and, on Discord, 2,000 characters.

@@ -2,9 +2,10 @@ import { MINUTE } from '../../clock.js';
 import type { JobRecord } from '../../jobs/record.js';
 import { runsFrom } from '../../schedules/recurrence.js';
 import { ownerOf, type Schedule } from '../../schedules/schedule.js';
+import { excerpt, type Mask } from '../../secrets.js';
 import { plural } from '../../text.js';
 import { type Block, bold, code, line, type Message, note, type Span, say, time, user } from '../message.js';
-import { dotted, excerpt, type Mask } from './job-parts.js';
+import { dotted } from './job-parts.js';
 import { makerOf, ruleOf, scheduleButtons, WHY_PAUSED } from './schedule-parts.js';
 
 const RUNS_SHOWN = 3;

@@ -4,11 +4,11 @@ import type { Caller, Reply } from '../../chat/command.js';
 import { every } from '../../chat/commands/every.js';
 import type { Message } from '../../chat/message.js';
 import { outsideCaller } from '../../chat/outside.js';
-import { excerpt } from '../../chat/views/job-parts.js';
 import type { Core } from '../../core.js';
 import { Refusal } from '../../errors.js';
 import type { Submission } from '../../jobs/submission.js';
 import { readEvery } from '../../schedules/rule.js';
+import { excerpt } from '../../secrets.js';
 import { jobRequestSchema, submissionOf } from '../requests.js';
 
 export interface Receipt {

@@ -1,5 +1,6 @@
 import type { Logger } from 'pino';
 import type { Config } from '../../config/config.js';
+import type { Mask } from '../../secrets.js';
 import type { LinkToBot } from '../links.js';
 import type { Grip, Order, Report, Ruling } from '../protocol.js';
 import { ReportedRun } from './reported-run.js';
@@ -14,7 +15,7 @@ const BACKLOG_FACTOR = 4;
 export interface Host {
   config: Config;
   log: Logger;
-  mask: (text: string) => string;
+  mask: Mask;
   link: LinkToBot;
   /** Called whenever an attempt's `phase` or `acknowledged` changes. */
   onChange(): void;

@@ -1,6 +1,9 @@
-import { createReadStream, mkdirSync, rmSync, statSync, writeFileSync } from 'node:fs';
+import { mkdirSync, rmSync, statSync, writeFileSync } from 'node:fs';
+import { readFile } from 'node:fs/promises';
 import { join } from 'node:path';
+import { setImmediate as nextTurn } from 'node:timers/promises';
 import type { Attempt, Outcome } from '../../executor/attempt.js';
+import { type Mask, maskFile } from '../../secrets.js';
 import { jobFiles } from '../../store/job-files.js';
 import { LARGEST_FILE_BYTES, type Report } from '../protocol.js';
 
@@ -21,14 +24,16 @@ export async function pack(
   home: string,
   { jobId }: Attempt,
   { files, changes }: Outcome,
-  to: { report(report: Report): void; log(text: string): void },
+  to: { report(report: Report): void; log(text: string): void; mask: Mask },
 ): Promise<boolean> {
   const { outgoing, patch } = jobFiles(home, jobId);
   const send = async (name: string | null, path: string): Promise<void> => {
-    let offset = 0;
-    for await (const piece of createReadStream(path, { highWaterMark: PIECE_BYTES }) as AsyncIterable<Buffer>) {
-      to.report({ kind: 'file', name, offset, data: piece.toString('base64') });
-      offset += piece.length;
+    // The bot does not know this machine's secrets.
+    const content = maskFile(await readFile(path), to.mask);
+    for (let offset = 0; offset < content.length; offset += PIECE_BYTES) {
+      to.report({ kind: 'file', name, offset, data: content.toString('base64', offset, offset + PIECE_BYTES) });
+      // Heartbeats must go on meanwhile.
+      await nextTurn();
     }
   };
   for (const name of files) await send(name, join(outgoing, name));

@@ -1,15 +1,16 @@
 import { randomBytes } from 'node:crypto';
 import type { Config } from '../../config/config.js';
-import type { Answer, AttemptEvent, Outcome, Question, Run } from '../../executor/attempt.js';
-import { isUnlogged } from '../../executor/last-words.js';
+import type { Answer, AttemptEvent, Question, Run } from '../../executor/attempt.js';
+import { isUnlogged, maskOutcome } from '../../executor/last-words.js';
 import { WITHDRAWN } from '../../executor/open-questions.js';
+import { type Mask, maskData } from '../../secrets.js';
 import { runInWorkspace } from '../../workspaces/run-in-workspace.js';
 import type { Order, Report } from '../protocol.js';
 import { pack, removeJobFolder, unpack } from './job-folder.js';
 
 export interface Stage {
   config: Config;
-  mask: (text: string) => string;
+  mask: Mask;
   signal: AbortSignal;
   report(report: Report): void;
   spawned: (event: AttemptEvent & { type: 'spawned' }) => void;
@@ -26,7 +27,7 @@ export class ReportedRun {
 
   /** Returns the last report. Throws only if the worker's own disk fails it. */
   async run({ attempt, canAsk }: Order, files: Map<string, Buffer>): Promise<Report & { kind: 'outcome' }> {
-    const { config, signal, report } = this.stage;
+    const { config, signal, report, mask } = this.stage;
     const run: Run = { signal, onEvent: (event) => this.#tell(event) };
     if (canAsk) run.ask = (question, withdrawal) => this.#ask(question, withdrawal);
     try {
@@ -35,8 +36,8 @@ export class ReportedRun {
       if (isUnlogged(attempt, outcome, this.#lastWords))
         this.#tell({ type: 'log', entry: { type: 'assistant', text: outcome.answer } });
       const log = (text: string): void => this.#tell({ type: 'log', entry: { type: 'system', text } });
-      const hasPatch = await pack(config.home, attempt, outcome, { report, log });
-      return { kind: 'outcome', ms, outcome: this.#masked(outcome), hasPatch };
+      const hasPatch = await pack(config.home, attempt, outcome, { report, log, mask });
+      return { kind: 'outcome', ms, outcome: maskOutcome(outcome, mask), hasPatch };
     } finally {
       removeJobFolder(config.home, attempt.jobId);
     }
@@ -71,14 +72,8 @@ export class ReportedRun {
       };
       this.#open.set(id, settle);
       withdrawal.addEventListener('abort', () => settle(WITHDRAWN));
-      report({ kind: 'question', id, question: JSON.parse(mask(JSON.stringify(question))) as Question });
+      report({ kind: 'question', id, question: maskData(question, mask) });
     });
-  }
-
-  #masked(outcome: Outcome): Outcome {
-    const { mask } = this.stage;
-    const { answer, error, denied } = outcome;
-    return { ...outcome, answer: mask(answer), error: error && mask(error), denied: denied.map(mask) };
   }
 
   #elapsed(): number {

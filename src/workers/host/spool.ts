@@ -12,8 +12,9 @@ import {
 } from 'node:fs';
 import { join } from 'node:path';
 import { z } from 'zod';
+import { readAs } from '../../json.js';
 import { namesIn } from '../../workspaces/site.js';
-import { attemptId, type Report, readAs } from '../protocol.js';
+import { attemptId, type Report } from '../protocol.js';
 
 const BATCH_BYTES = 256 * 1024;
 const NEWLINE = 0x0a;

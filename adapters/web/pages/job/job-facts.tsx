@@ -1,5 +1,6 @@
 import type { ComponentChildren, JSX } from 'preact';
-import { countTokens, formatTokens } from '../../../../src/costs/format.js';
+import { countTokens } from '../../../../src/agents/tokens.js';
+import { formatTokens } from '../../../../src/costs/format.js';
 import type { JobDetail } from '../../../../src/outside/dashboard/jobs.js';
 import { JobLink } from '../../parts/message.js';
 import { costOf } from '../../parts/money.js';
