@@ -34,6 +34,8 @@ interface Changes {
   spent: [JobRecord];
   /** The card of the job with this id has been posted. */
   card: [string];
+  /** The job with this id has been deleted on request. */
+  purged: [string];
 }
 
 /** What every part of Errand works on. */

@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { createMask } from '../src/secrets.js';
+import { createMask, maskFile } from '../src/secrets.js';
 
 // Put together here, so that no scanner takes this file for a leak.
 const body = (length: number) => 'a1B2'.repeat(length).slice(0, length);
@@ -76,4 +76,15 @@ test('a line of megabytes is masked', () => {
   const filler = '"\\\n'.repeat(500_000);
   const masked = createMask(['secret-1'])(JSON.stringify({ text: `${filler}secret-1` }));
   expect(JSON.parse(masked).text.slice(filler.length)).toBe('[redacted]');
+});
+
+test.each(['utf8', 'latin1'] as const)('a text file in %s loses its secrets and no other byte', (encoding) => {
+  const mask = createMask(['hunter2-hunter2']);
+  const masked = maskFile(Buffer.from('Grüße, hunter2-hunter2', encoding), mask);
+  expect(masked).toEqual(Buffer.from('Grüße, [redacted]', encoding));
+});
+
+test('a binary file is left whole', () => {
+  const archive = Buffer.from('PK\0hunter2-hunter2');
+  expect(maskFile(archive, createMask(['hunter2-hunter2']))).toEqual(archive);
 });

@@ -17,8 +17,8 @@ Examples:
   errand at 2am run test
   errand jobs failed --json
 
-Every command but start talks to the running bot: the one in ERRAND_HOME (~/.errand),
-or the one at ERRAND_URL, with ERRAND_API_TOKEN. "errand <command> --help" says more.`;
+A job's commands go to the running bot: the one in ERRAND_HOME (~/.errand), or the one
+at ERRAND_URL, with ERRAND_API_TOKEN. "errand <command> --help" says more.`;
 
 const ON_PROMPTS = `
 An option is --key value anywhere, or key=value first or last. Standard input is read when

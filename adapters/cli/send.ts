@@ -67,9 +67,10 @@ async function printReply(wantsFile: boolean, { text, file }: CommandLineReply):
   if (file) await print(Buffer.from(file.base64, 'base64'));
 }
 
-async function printCsv([period, ...more]: string[]): Promise<void> {
+async function printCsv(words: string[]): Promise<void> {
+  const [period, ...more] = words.join(' ').toLowerCase().replace('last ', 'last_').split(' ');
   if (more.length > 0)
     throw new Refusal('invalid', 'The CSV is not grouped. Give a period alone, as in "errand cost month --csv".');
-  const query = period === undefined ? '' : `?period=${encodeURIComponent(period.toLowerCase())}`;
+  const query = period ? `?period=${encodeURIComponent(period)}` : '';
   for await (const piece of piecesOf(await openRequest(`/api/costs.csv${query}`))) await print(piece);
 }

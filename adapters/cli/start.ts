@@ -1,21 +1,16 @@
 import { fstatSync } from 'node:fs';
-import type { Logger } from 'pino';
-import { billingOf } from '../../src/agents/drivers.js';
 import { startBot } from '../../src/bot.js';
 import type { Config } from '../../src/config/config.js';
 import { loadConfig } from '../../src/config/load.js';
-import { configWarnings } from '../../src/config/warnings.js';
-import { howToGetAnAgent, installedAgents } from '../../src/jobs/resolve/agents.js';
-import { createLog } from '../../src/log.js';
-import { createMask } from '../../src/secrets.js';
+import { howToGetAnAgent } from '../../src/jobs/resolve/agents.js';
 import { startHttp } from '../http/server.js';
 import { withApiToken } from '../http/token.js';
 import { loadPlatforms } from '../platforms.js';
 import { loadWorkers } from '../redis/load.js';
-import { readableLog } from '../terminal/readable-log.js';
 import { Screen } from '../terminal/screen.js';
 import { Terminal } from '../terminal/terminal.js';
 import { resumeOptimising } from './heap.js';
+import { onStopSignal, openLog, reportSetUp } from './long-running.js';
 
 export interface StartOptions {
   terminal?: boolean;
@@ -27,15 +22,12 @@ export async function start(options: StartOptions): Promise<never> {
   const config = withApiToken(loadConfig({ cwd: process.cwd(), env }));
   const chatsHere = options.terminal ?? (stdin.isTTY || (config.primary === null && !hasNoInput()));
   const screen = new Screen(stdout);
-  const destination = stdout.isTTY ? readableLog(screen) : undefined;
-  const log = createLog({ level: config.logLevel, mask: createMask(config.secrets), destination });
-  // A stray rejection in an SDK is no reason to interrupt everybody's jobs.
-  process.on('unhandledRejection', (err) => log.error({ err }, 'A background task failed'));
+  const log = openLog(config, screen);
 
   const quit = new AbortController();
   const onQuit = (): void => quit.abort();
   const asked = new Promise((resolve) => quit.signal.addEventListener('abort', resolve));
-  for (const signal of ['SIGTERM', 'SIGINT', 'SIGHUP']) process.on(signal, onQuit);
+  onStopSignal(onQuit);
 
   const platforms = await loadPlatforms(config, log);
   if (chatsHere) {
@@ -47,7 +39,8 @@ export async function start(options: StartOptions): Promise<never> {
   const bot = startBot(config, { log, platforms, workers: await loadWorkers(config, log) });
   const http = await startHttp(bot, config.http);
   resumeOptimising();
-  report(config, log);
+  log.info(`Errand is running. Its state is in ${config.home}.`);
+  reportSetUp(config, log, config.redisUrl === null ? howToGetAnAgent(config) : null);
   if (chatsHere) screen.print(greeting(config));
 
   // Nothing else may be keeping the process alive: no platform, no input and no job.
@@ -62,18 +55,6 @@ export async function start(options: StartOptions): Promise<never> {
 
 /** As under a service manager, where standard input is /dev/null. */
 const hasNoInput = (): boolean => fstatSync(0).isCharacterDevice();
-
-function report(config: Config, log: Logger): void {
-  log.info(`Errand is running. Its state is in ${config.home}.`);
-  const agents = installedAgents(config);
-  for (const agent of agents) {
-    log.info(
-      `The agent ${agent.name} bills ${billingOf(agent, config) === 'api_key' ? 'an API key' : 'its own login'}.`,
-    );
-  }
-  if (agents.length === 0 && config.redisUrl === null) log.warn(howToGetAnAgent(config));
-  for (const warning of configWarnings(config)) log.warn(warning);
-}
 
 function greeting({ defaults, primary }: Config): string {
   const first =

@@ -29,9 +29,13 @@ export function createRegistry({ core, connections }: Api, tallies: Map<string, 
   gauge('errand_connection_up', '1 while the platform, or Redis, is connected.', 'platform', () =>
     connections().map(([platform, { state }]) => [{ platform }, Number(state === 'connected')]),
   );
-  gauge('errand_agent_available', '0 while a usage limit holds the whole agent.', 'agent', () =>
-    agentQuotas(core).map(({ name, available }) => [{ agent: name }, Number(available)]),
-  );
+  gauge('errand_agent_available', '0 while a usage limit holds the whole agent, on every account.', 'agent', () => {
+    const accounts = agentQuotas(core);
+    return accounts.map(({ name }) => [
+      { agent: name },
+      Number(accounts.some((each) => each.name === name && each.available)),
+    ]);
+  });
 
   const counter = (name: string, help: string, field: 'jobs' | 'seconds' | 'usd'): Counter =>
     new Counter({

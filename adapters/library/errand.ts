@@ -1,5 +1,5 @@
 // The published types. They import only what needs no other package's types, so they compile for any consumer.
-import type { Job, LogLine, Status, TriggerType } from '../../src/jobs/job.js';
+import type { Job, JobEventMap, LogLine, Status, TriggerType } from '../../src/jobs/job.js';
 
 export interface ErrandOptions {
   /** Where `.env` and `errand.yaml` are looked for, and the default project. By default the current folder. */
@@ -60,15 +60,7 @@ export interface JobFilter {
   cursor?: string;
 }
 
-export interface ErrandEvents {
-  'job:created': Job;
-  'job:updated': Job;
-  'job:output': { id: string; line: LogLine };
-  'job:completed': Job;
-  'job:failed': Job;
-  'job:cancelled': Job;
-  'job:forked': Job;
-}
+export type ErrandEvents = JobEventMap;
 
 /** An `id` is a job's whole id or its last six characters. What cannot be done rejects with a `Refusal`. */
 export interface Errand {

@@ -7,7 +7,6 @@ import {
   ListToolsRequestSchema,
   ReadResourceRequestSchema,
 } from '@modelcontextprotocol/sdk/types.js';
-import { BUILT_IN_AGENTS } from '../../src/config/config.js';
 import { codeOf, Refusal } from '../../src/errors.js';
 import { agentNames } from '../../src/outside/mcp-parameters.js';
 import { ClientError } from '../client/client-error.js';
@@ -96,5 +95,5 @@ async function availableAgents(): Promise<string[] | null> {
 /** Many clients list the tools only once, so every agent that the bot may turn out to have is offered. */
 async function configuredAgents(): Promise<string[]> {
   const config = (await import('../client/local-config.js')).localConfig();
-  return config ? Object.keys(config.agents) : [...BUILT_IN_AGENTS];
+  return config ? Object.keys(config.agents) : (await import('../../src/agents/built-in.js')).BUILT_IN_AGENTS;
 }

@@ -7,29 +7,24 @@ import { secretsAmong } from '../../src/config/known-secrets.js';
 import { isSamePath } from '../../src/config/paths.js';
 import { readTextFile } from '../../src/config/text-file.js';
 import { OWN_SECRETS } from '../../src/config/variables.js';
-import { configWarnings } from '../../src/config/warnings.js';
+import { configWarnings, WARNING_KINDS, type WarningKind } from '../../src/config/warnings.js';
 import { codeOf, Refusal } from '../../src/errors.js';
 import { askGit, GitFailure } from '../../src/workspaces/git.js';
 import { openRepository } from '../../src/workspaces/repository.js';
 import { type Finding, failed, faultAndFix, ok, warning } from '../shared/finding.js';
 
-// Start-up only warns of these, since the bot can run all the same.
-const EXPOSED = / lies inside the project /;
-const CLOSED = /^Nobody may use /;
-const NO_FOLDER = / has no folder at /;
-
+const CHECKED_APART: WarningKind[] = ['exposedFiles', 'missingFolders', 'closedPlatforms'];
 const CORRECT_IT = 'Correct it in .env or errand.yaml.';
 const ENV_FILE = /^\.env(rc|\.(?!example$|sample$|template$|dist$).+)?$/;
 
 /** What start-up warns of, less what has a check of its own here. */
 export function startUpWarnings(config: Config): Finding[] {
-  return configWarnings(config)
-    .filter((text) => !EXPOSED.test(text) && !NO_FOLDER.test(text))
-    .map((text) =>
-      CLOSED.test(text)
-        ? failed('access', ...faultAndFix(text, CORRECT_IT))
-        : warning('configuration', ...faultAndFix(text, CORRECT_IT)),
-    );
+  const others = WARNING_KINDS.filter((kind) => !CHECKED_APART.includes(kind));
+  return [
+    // Start-up only warns of this, since the bot can run all the same.
+    ...configWarnings(config, ['closedPlatforms']).map((text) => failed('access', ...faultAndFix(text, CORRECT_IT))),
+    ...configWarnings(config, others).map((text) => warning('configuration', ...faultAndFix(text, CORRECT_IT))),
+  ];
 }
 
 export function checkProjects(config: Config): Promise<Finding[]> {
@@ -74,7 +69,7 @@ export async function whyNoWorktrees(project: Project, config: Config): Promise<
 }
 
 export function checkSecrets(config: Config): Finding[] {
-  const exposed = configWarnings(config).filter((text) => EXPOSED.test(text));
+  const exposed = configWarnings(config, ['exposedFiles']);
   const findings = [
     ...exposed.map((text) => failed('secrets', ...faultAndFix(text, CORRECT_IT))),
     ...Object.values(config.projects).flatMap((project) => secretsIn(project, config)),

@@ -1,11 +1,16 @@
-// Bolt's index would also load Express and the other receivers, for good. This path is why package.json holds Bolt
-// to one minor version.
-import receiver from '@slack/bolt/dist/receivers/SocketModeReceiver.js';
+import { createRequire } from 'node:module';
+import type { SocketModeReceiver } from '@slack/bolt';
 import type { Logger } from 'pino';
 import { z } from 'zod';
 import type { SlackSettings } from '../../src/config/config.js';
 import { faultOf } from './faults.js';
 import { clientOptions, sdkLogger } from './sdk-options.js';
+
+// Bolt's index would also load Express and the other receivers, for good. This path is why package.json holds Bolt to
+// one minor version.
+const Receiver: typeof SocketModeReceiver = createRequire(import.meta.url)(
+  '@slack/bolt/dist/receivers/SocketModeReceiver.js',
+).default;
 
 export interface Envelope {
   type: string;
@@ -33,7 +38,7 @@ export function openSocket(
   onEnvelope: (envelope: Envelope) => void,
 ): Socket {
   // No Bolt App stands behind the receiver, because an App acknowledges an event before anyone has stored it.
-  const { client } = new receiver.default({
+  const { client } = new Receiver({
     appToken: settings.appToken,
     logger: sdkLogger(log),
     autoReconnectEnabled: false,

@@ -6,6 +6,12 @@ import type { Attached } from './attachments.js';
 export interface Product {
   /** As people call it: "Claude Code". */
   title: string;
+  /** What is looked for on PATH. */
+  program: string | null;
+  /** How long it may be silent, if not for the usual time. */
+  idleTimeoutMs?: number;
+  /** For carrying on a session in a terminal: what goes before its id, and the variable that says where sessions are kept. */
+  opener: { resume: string; home: string } | null;
   /** The command that installs or updates it. */
   install: string | null;
   /** How to give it credentials, as the rest of a sentence that starts "On the bot's machine, ". */
@@ -20,6 +26,8 @@ export interface Product {
 
 /** All that Errand knows about one CLI. */
 export interface Driver extends Product {
+  /** What `driver: acp` means for this CLI. Null if it does not speak ACP. */
+  overAcp(): Driver | null;
   isSessionId(id: string): boolean;
   prepare(request: Request): Launch | Promise<Launch>;
 }

@@ -1,31 +1,19 @@
 import { basename } from 'node:path';
-import type { Agent, Config, DriverName } from '../config/config.js';
+import type { Agent, Config } from '../config/config.js';
 import { childEnv } from '../executor/child-env.js';
 import { acpDriver } from './acp/acp.js';
-import { ANY_AGENT, GEMINI, GROK, VIBE } from './acp/profiles.js';
-import { claude } from './claude/claude.js';
-import { codex } from './codex/codex.js';
+import { ANY_AGENT } from './acp/profiles.js';
+import { BUILT_IN } from './built-in.js';
 import type { Driver } from './driver.js';
-import { gemini } from './gemini/gemini.js';
-
-const DRIVERS: Record<Exclude<DriverName, 'acp'>, Driver> = {
-  claude,
-  gemini,
-  codex,
-  grok: acpDriver(GROK),
-  vibe: acpDriver(VIBE),
-};
-const KNOWN_BY_ACP = new Map([
-  ['gemini', acpDriver(GEMINI)],
-  ['grok', DRIVERS.grok],
-  ['vibe', DRIVERS.vibe],
-  ['vibe-acp', DRIVERS.vibe],
-]);
 
 /** With `driver: acp`, a CLI that Errand knows is recognised by the agent's name or by its program's. */
 export function driverOf({ driver, name, command }: Agent): Driver {
-  if (driver !== 'acp') return DRIVERS[driver];
-  return KNOWN_BY_ACP.get(name) ?? KNOWN_BY_ACP.get(basename(command)) ?? acpDriver({ ...ANY_AGENT, title: name });
+  if (driver !== 'acp') return BUILT_IN[driver];
+  const named = (word: string): Driver | null | undefined =>
+    Object.entries(BUILT_IN)
+      .find(([key, { program }]) => word === key || word === program)?.[1]
+      .overAcp();
+  return named(name) ?? named(basename(command)) ?? acpDriver({ ...ANY_AGENT, title: name });
 }
 
 export function agentEnv(agent: Agent, config: Config): Record<string, string> {
@@ -44,6 +32,9 @@ export function billingOf(agent: Agent, config: Config): 'api_key' | 'login' {
   const names = keyVariables.length > 0 ? keyVariables : Object.keys(env).filter((name) => name.endsWith('_API_KEY'));
   return names.some((name) => !/^(|0|false)$/i.test(env[name] ?? '')) ? 'api_key' : 'login';
 }
+
+export const describeBilling = (agent: Agent, config: Config): string =>
+  `bills ${billingOf(agent, config) === 'api_key' ? 'an API key' : 'its own login'}`;
 
 export function isSessionId(agent: Agent, id: string): boolean {
   return driverOf(agent).isSessionId(id);

@@ -3,22 +3,7 @@ import { dirname, join, relative } from 'node:path';
 import type { Config, Project } from '../config/config.js';
 import type { JobRecord } from '../jobs/record.js';
 import { worktreesFolder } from '../workspaces/site.js';
-import { agentEnv } from './drivers.js';
-
-interface Opener {
-  /** What comes before the session's id. */
-  resume: string;
-  /** The variable that says where an account keeps its sessions. */
-  home: string;
-}
-
-const OPENERS: Partial<Record<string, Opener>> = {
-  claude: { resume: '--resume', home: 'CLAUDE_CONFIG_DIR' },
-  gemini: { resume: '--resume', home: 'GEMINI_CLI_HOME' },
-  codex: { resume: 'resume', home: 'CODEX_HOME' },
-  grok: { resume: '--resume', home: 'GROK_HOME' },
-  vibe: { resume: '--resume', home: 'VIBE_HOME' },
-};
+import { agentEnv, driverOf } from './drivers.js';
 
 export interface SessionOpening {
   /** For a POSIX shell on the bot's machine. */
@@ -31,7 +16,7 @@ export interface SessionOpening {
 export function openingOf(config: Config, job: JobRecord): SessionOpening | null {
   const agent = config.agents[job.agent ?? ''];
   const project = config.projects[job.project];
-  const opener = OPENERS[agent?.driver ?? ''];
+  const opener = agent && agent.driver !== 'acp' && driverOf(agent).opener;
   if (!agent || !project || !opener || job.session_id === null || job.worker !== null) return null;
 
   const env = agentEnv(agent, config);

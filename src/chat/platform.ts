@@ -1,8 +1,9 @@
+import type { PlatformName } from '../config/platform-names.js';
 import type { Message } from './message.js';
 
 /** The seam to a chat platform. An adapter translates; it decides nothing and retries no post by itself. */
 export interface ChatPlatform {
-  readonly name: 'slack' | 'discord' | 'terminal';
+  readonly name: PlatformName | 'terminal';
   /** The allowance of edits that all cards share. */
   readonly editsPerMinute: number;
   /** Whether a relative time counts down without being edited. */

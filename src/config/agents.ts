@@ -1,14 +1,13 @@
+import { BUILT_IN, BUILT_IN_AGENTS, DRIVERS } from '../agents/built-in.js';
 import { MINUTE } from '../clock.js';
 import { closest } from '../spelling.js';
-import { type Agent, BUILT_IN_AGENTS, DRIVERS } from './config.js';
+import type { Agent } from './config.js';
 import { findExecutable } from './executables.js';
 import { resolveExtraEnv } from './extra-env.js';
 import { byName } from './names.js';
 import { absolutePath } from './paths.js';
 import type { Settings } from './schema.js';
 import type { Scope } from './scope.js';
-
-const SPEAK_ACP = ['gemini', 'grok', 'vibe'];
 
 /** The configured agents in their order, and then the built-in ones that they leave untouched. */
 export function resolveAgents(settings: Settings, scope: Scope): Record<string, Agent> {
@@ -46,13 +45,13 @@ function resolveAgent(key: string, entry: Settings['agents'][string], scope: Sco
     const fix = `${guess ? `Did you mean ${guess}? If not, add` : 'Add'} driver: with one of ${DRIVERS.join(', ')}.`;
     scope.report(['agents', key], `This is not a built-in agent. ${fix}`);
   }
-  const driver = known ?? DRIVERS[0];
-  const cli = driver === 'acp' ? builtIn : driver;
-  if (driver === 'acp' && !entry.command && !SPEAK_ACP.includes(name)) {
+  const driver = known ?? 'claude';
+  const cli = driver === 'acp' ? builtIn && BUILT_IN[builtIn] : BUILT_IN[driver];
+  if (driver === 'acp' && !entry.command && !cli?.overAcp()) {
     scope.report(['agents', key], 'Add command: with what starts it as an ACP agent, such as [opencode, acp].');
   }
-  const [command = cli === 'vibe' ? 'vibe-acp' : (cli ?? name), ...commandArgs] = entry.command ?? [];
-  const usualSilence = (cli === 'gemini' ? 5 : 10) * MINUTE;
+  const [command = cli?.program ?? name, ...commandArgs] = entry.command ?? [];
+  const usualSilence = cli?.idleTimeoutMs ?? 10 * MINUTE;
   return {
     name,
     driver,

@@ -1,7 +1,5 @@
+import type { PlatformName } from './platform-names.js';
 import { listOf, quote, scalar } from './values.js';
-
-export const PLATFORMS = ['slack', 'discord'] as const;
-export type PlatformName = (typeof PLATFORMS)[number];
 
 const SLACK_ID = /^[CG](?=.*\d)[A-Z0-9]{2,}$|^[CG][A-Z]{8,10}$/;
 const DISCORD_ID = /^\d{15,20}$/;

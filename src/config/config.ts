@@ -1,3 +1,5 @@
+import type { DriverName } from '../agents/built-in.js';
+
 /** The configuration as the rest of Errand sees it: checked, with defaults filled in and paths made absolute. */
 export interface Config {
   /** The state folder. */
@@ -70,11 +72,6 @@ export interface DiscordSettings {
 /** From least to most. */
 export const PERMISSIONS = ['read', 'edit', 'full'] as const;
 export type Permissions = (typeof PERMISSIONS)[number];
-
-/** Each is also the driver of that CLI. */
-export const BUILT_IN_AGENTS = ['claude', 'gemini', 'codex', 'grok', 'vibe'] as const;
-export const DRIVERS = [...BUILT_IN_AGENTS, 'acp'] as const;
-export type DriverName = (typeof DRIVERS)[number];
 
 export interface Project {
   name: string;

@@ -7,7 +7,7 @@ import type { Report } from './problems.js';
 import type { Scope } from './scope.js';
 import { flag, named, oneOf, section, timeLimit, trimmed, wording } from './values.js';
 
-/** The commands of chat and of the CLI. */
+/** The first release's commands. Later ones are not added, since a configuration that loads must go on loading. */
 const TAKEN_WORDS =
   `ask run at in every status logs cancel resume retry diff fork jobs schedules unschedule pause unpause
   cost quota help mute unmute aside confirm workers start init doctor mcp worker`.split(/\s+/);

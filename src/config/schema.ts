@@ -1,13 +1,15 @@
 import { z } from 'zod';
+import { DRIVERS } from '../agents/built-in.js';
 import { MINUTE } from '../clock.js';
 import { budgetsSchema } from './budgets.js';
-import { channels, PLATFORMS } from './channels.js';
+import { channels } from './channels.js';
 import { commandLine, commandSchema } from './command-schema.js';
-import { DRIVERS, PERMISSIONS } from './config.js';
+import { PERMISSIONS } from './config.js';
 import { digestsSchema } from './digests.js';
 import { extraEnv } from './extra-env.js';
 import { jobTypesSchema } from './job-types.js';
 import { peopleList } from './people.js';
+import { PLATFORMS } from './platform-names.js';
 import { pricesSchema } from './prices.js';
 import { schedulesSchema } from './schedules.js';
 import * as value from './values.js';

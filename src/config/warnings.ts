@@ -6,19 +6,23 @@ import { isInside } from './paths.js';
 import { readTextFile } from './text-file.js';
 import { intendedVariable } from './variables.js';
 
+const CHECKS = {
+  exposedFiles,
+  missingFolders,
+  closedPlatforms,
+  namesForAccess,
+  namesForIds,
+  misspeltVariables,
+  textForShells,
+  weakSecrets,
+  reviewWithoutVerdict,
+};
+export type WarningKind = keyof typeof CHECKS;
+export const WARNING_KINDS = Object.keys(CHECKS) as WarningKind[];
+
 /** What is allowed but probably not meant, each with its fix, for start-up to print. */
-export function configWarnings(config: Config): string[] {
-  const checks = [
-    exposedFiles,
-    missingFolders,
-    unusableAccess,
-    namesForIds,
-    misspeltVariables,
-    textForShells,
-    weakSecrets,
-    reviewWithoutVerdict,
-  ];
-  return checks.flatMap((find) => find(config));
+export function configWarnings(config: Config, kinds = WARNING_KINDS): string[] {
+  return kinds.flatMap((kind) => CHECKS[kind](config));
 }
 
 function exposedFiles({ home, files, projects }: Config): string[] {
@@ -52,21 +56,20 @@ const ID_FORMS = { Slack: /^[A-Z][A-Z0-9]+$/, Discord: /^\d+$/ };
 
 const isName = (id: string): boolean => id !== '*' && !Object.values(ID_FORMS).some((form) => form.test(id));
 
-function unusableAccess({ slack, discord, allow, admins }: Config): string[] {
-  const ids = [...new Set([...allow, ...admins])];
+function closedPlatforms({ slack, discord, allow, admins }: Config): string[] {
   const connected = [...(slack ? ['Slack' as const] : []), ...(discord ? ['Discord' as const] : [])];
-  const closed = connected.filter((platform) => !ids.some((id) => id === '*' || ID_FORMS[platform].test(id)));
-  const names = ids.filter(isName);
-  return [
-    ...closed.map(
+  return connected
+    .filter((platform) => ![...allow, ...admins].some((id) => id === '*' || ID_FORMS[platform].test(id)))
+    .map(
       (platform) =>
         `Nobody may use Errand on ${platform}. Add your id to ERRAND_ALLOW or ERRAND_ADMINS; ` +
         'message the bot and it will tell you the id.',
-    ),
-    ...(connected.length > 0 && names.length > 0
-      ? ['ERRAND_ALLOW or ERRAND_ADMINS has an entry that is not an id. Names match nobody; replace them with ids.']
-      : []),
-  ];
+    );
+}
+
+function namesForAccess({ primary, allow, admins }: Config): string[] {
+  if (primary === null || ![...allow, ...admins].some(isName)) return [];
+  return ['ERRAND_ALLOW or ERRAND_ADMINS has an entry that is not an id. Names match nobody; replace them with ids.'];
 }
 
 function namesForIds({ primary, projects, budgets }: Config): string[] {

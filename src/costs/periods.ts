@@ -1,6 +1,6 @@
 import { DateTime } from 'luxon';
 
-export const PERIODS = ['today', 'yesterday', 'week', 'month'] as const;
+export const PERIODS = ['today', 'yesterday', 'week', 'last_week', 'month', 'last_month'] as const;
 export type Period = (typeof PERIODS)[number];
 
 /** Epoch ms, without the end. */
@@ -15,7 +15,15 @@ export interface Days {
   end: DateTime;
 }
 
-const UNITS = { today: 'day', yesterday: 'day', week: 'week', month: 'month' } as const;
+const UNITS = {
+  today: 'day',
+  yesterday: 'day',
+  week: 'week',
+  last_week: 'week',
+  month: 'month',
+  last_month: 'month',
+} as const;
+const PAST: Period[] = ['yesterday', 'last_week', 'last_month'];
 
 export function dateAt(time: number, zone: string): DateTime {
   const { year, month, day } = DateTime.fromMillis(time, { zone });
@@ -38,7 +46,7 @@ export const stretchOf = ({ first, end }: Days, zone: string): Stretch => ({
 /** The period's days, or those of the one `back` periods before it. Weeks begin on Monday. */
 export function daysOf(period: Period, today: DateTime, back = 0): Days {
   const unit = UNITS[period];
-  const first = today.startOf(unit).minus({ [unit]: back + (period === 'yesterday' ? 1 : 0) });
+  const first = today.startOf(unit).minus({ [unit]: back + Number(PAST.includes(period)) });
   return { first, end: first.plus({ [unit]: 1 }) };
 }
 

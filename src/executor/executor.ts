@@ -3,7 +3,7 @@ import { SECOND } from '../clock.js';
 import type { Core } from '../core.js';
 import { changeJob } from '../jobs/lifecycle.js';
 import { askPeople } from '../questions/ask.js';
-import { Fleet } from '../workers/fleet.js';
+import type { Fleet } from '../workers/fleet.js';
 import { moveToFreeAccount } from '../workers/fresh-start.js';
 import type { LinkToWorkers } from '../workers/links.js';
 import { type Machine, machinesOf } from '../workers/machines.js';
@@ -28,7 +28,7 @@ const STORE_RETRY_MS = 2 * SECOND;
 /** Starts jobs when they are due and free to run. It wakes on a change or at the next due time, and never polls. */
 export class Executor {
   readonly #queue: WaitingList;
-  readonly #fleet: Fleet | null;
+  #fleet: Fleet | null = null;
   #machines: Machine[];
   readonly #runs = new Map<string, Running>();
   readonly #lastTurn = new Map<string, number>();
@@ -40,11 +40,10 @@ export class Executor {
 
   constructor(
     private readonly core: Core,
-    workers: LinkToWorkers | null,
+    private readonly workers: LinkToWorkers | null,
   ) {
     this.#queue = new WaitingList(core);
     this.#machines = machinesOf(core).filter(({ name }) => name === null);
-    this.#fleet = workers && new Fleet(core, workers, () => this.#survey());
     core.changes.on('job', (change) => {
       core.store.afterCommit(() => {
         const { id, state } = change.job;
@@ -57,8 +56,13 @@ export class Executor {
   /** Resolves once the remains of a crash are cleared up and jobs can start. */
   start(): Promise<void> {
     const recover = async (): Promise<void> => {
-      await recoverInterrupted(this.core, this.#fleet !== null);
-      if (this.#phase === 'recovering') this.#fleet?.start();
+      const { core, workers } = this;
+      await recoverInterrupted(core, workers !== null);
+      if (!workers) return;
+      const { Fleet } = await import('../workers/fleet.js');
+      if (this.#phase !== 'recovering') return;
+      this.#fleet ??= new Fleet(core, workers, () => this.#survey());
+      this.#fleet.start();
     };
     this.#recovered = this.#untilStored(recover).then(() => {
       if (this.#phase === 'recovering') this.#phase = 'running';

@@ -1,17 +1,15 @@
 import { SECOND } from '../clock.js';
 import type { Core } from '../core.js';
-import { explainBudgetStop } from '../costs/budgets.js';
 import { type PricedUsage, priceUsage } from '../costs/pricing.js';
 import { messageOf } from '../errors.js';
-import { handDown } from '../jobs/heirs.js';
 import type { LogEntry } from '../jobs/job.js';
-import { changeJob, type JobChange } from '../jobs/lifecycle.js';
+import { changeJob } from '../jobs/lifecycle.js';
 import type { LogWriter } from '../store/job-logs.js';
 import type { AttemptEvent, Meter, Outcome, Usage } from './attempt.js';
 import type { Begun } from './begin.js';
-import { liftHolds, placeHold } from './holds.js';
-import { isUnlogged } from './last-words.js';
-import { settle } from './settle.js';
+import { changeWithSession, finishAttempt } from './finish.js';
+import { liftHolds } from './holds.js';
+import { isUnlogged, maskOutcome } from './last-words.js';
 
 /** Turns one attempt's events and outcome into log lines and rows. */
 export class Recorder {
@@ -89,12 +87,7 @@ export class Recorder {
     if (unlogged) this.record({ type: 'log', entry: { type: 'assistant', text: outcome.answer } });
     this.release();
 
-    const masked = {
-      ...outcome,
-      answer: mask(outcome.answer),
-      error: outcome.error && mask(outcome.error),
-      denied: outcome.denied.map(mask),
-    };
+    const masked = maskOutcome(outcome, mask);
     if (this.#fault === null)
       return this.#overBudget && masked.reason === 'stopped' ? { ...masked, reason: 'budget' } : masked;
     const error = `Errand could not record this job (${this.#fault}). Free some disk space or make ${config.home} writable, then try again.`;
@@ -103,31 +96,11 @@ export class Recorder {
 
   /** One transaction, so it can be tried again if it throws. */
   finish(outcome: Outcome, endedAt?: number): void {
-    const { core } = this;
-    const { store, clock, config } = core;
-    const { attempt, startedAt, start } = this.begun;
-    const { forced, account } = start;
-    const { id } = this.begun.job;
-    const sessionId = outcome.sessionLost ? null : (outcome.sessionId ?? start.sessionId);
-    store.transaction(() => {
-      const now = clock.now();
+    const { core, begun } = this;
+    const sessionId = outcome.sessionLost ? null : (outcome.sessionId ?? begun.start.sessionId);
+    core.store.transaction(() => {
       const { notional } = this.#storeUsage(outcome, sessionId);
-      store.attempts.close(attempt.id, Math.max(endedAt ?? now, startedAt));
-      const totals = store.attempts.totals([id]);
-      const job = { ...store.jobs.require(id), ...totals };
-      const limit = outcome.setback?.kind === 'transient' ? null : outcome.setback;
-      const hold =
-        limit && job.agent !== null ? placeHold(core, { agent: job.agent, account }, job.request.model, limit) : null;
-      if (outcome.reason === 'success' && !this.#progressed) liftHolds(core, job, account, startedAt);
-      // Progress clears `limitedSince`, so where it is still set this attempt got nowhere.
-      const fruitless = !forced && limit?.kind === 'limit' && job.state.limitedSince !== null;
-      const circumstances = { now, autoResume: config.autoResume, hold, fruitless, forced, jitter: Math.random() };
-      const error = outcome.reason === 'budget' ? explainBudgetStop(core, job) : outcome.error;
-      const change = settle(job, { ...outcome, error }, circumstances);
-      // Only the outcome knows for sure: a CLI may drop a prompt that the model had begun to answer.
-      const promptKept = sessionId !== null && (start.promptKept || outcome.promptKept);
-      this.#changeWithSession(sessionId, { ...totals, ...change, state: { notional, promptKept, ...change.state } });
-      core.changes.emit('spent', job);
+      finishAttempt(core, begun, outcome, { sessionId, notional, progressed: this.#progressed, endedAt });
     });
   }
 
@@ -147,7 +120,7 @@ export class Recorder {
         this.#model = event.model ?? this.#model;
         store.transaction(() => {
           store.attempts.setSession(attempt.id, event.id, event.model);
-          this.#changeWithSession(event.id, { model: this.#model });
+          changeWithSession(core, job, event.id, { model: this.#model });
         });
         break;
       case 'progress':
@@ -206,14 +179,6 @@ export class Recorder {
     attempts.setUsage(this.begun.attempt.id, priced);
     if (meter && sessionId !== null) attempts.setMeter(sessionId, meter);
     return priced;
-  }
-
-  /** The follow-ups go first, since the change may have consequences for them. */
-  #changeWithSession(session_id: string | null, change: JobChange): void {
-    const { id, agent } = this.begun.job;
-    // One that a fallback has taken over has no use for this agent's session.
-    handDown(this.core, id, (heir) => (heir.session_id === session_id || heir.agent !== agent ? null : { session_id }));
-    changeJob(this.core, id, { ...change, session_id });
   }
 
   /** Stops the attempt, and fails its job, if `work` throws. */

@@ -105,11 +105,14 @@ export function amendJob(
 }
 
 /** Deletes a job with its log and files. What it cost stays in the ledger. */
-export function purgeJob({ store, logs }: Core, job: JobRecord): void {
+export function purgeJob({ store, logs, changes }: Core, job: JobRecord): void {
   if (!isFinal(job.status)) throw conflict(job, 'Cancel it before you purge it.');
   const review = job.request.memberOf === null ? null : store.jobs.find(job.request.memberOf);
   if (review && !isFinal(review.status))
     throw new Refusal('conflict', `${job.id} is part of ${review.id}. Wait until that has ended.`);
   logs.remove(job.id);
-  store.transaction(() => store.retention.deleteJob(job.id));
+  store.transaction(() => {
+    store.retention.deleteJob(job.id);
+    changes.emit('purged', job.id);
+  });
 }

@@ -1,15 +1,5 @@
 import type { Logger } from 'pino';
-import type { Job, LogLine } from './job.js';
-
-export interface JobEventMap {
-  'job:created': Job;
-  'job:updated': Job;
-  'job:output': { id: string; line: LogLine };
-  'job:completed': Job;
-  'job:failed': Job;
-  'job:cancelled': Job;
-  'job:forked': Job;
-}
+import type { JobEventMap } from './job.js';
 
 type Listener<Name extends keyof JobEventMap> = (event: JobEventMap[Name]) => void;
 

@@ -1,17 +1,9 @@
+import { PLATFORMS } from '../config/platform-names.js';
+
 export const STATUSES = ['scheduled', 'pending', 'running', 'rate_limited', 'done', 'failed', 'cancelled'] as const;
 export type Status = (typeof STATUSES)[number];
 
-export const TRIGGER_TYPES = [
-  'slack',
-  'discord',
-  'web',
-  'chat',
-  'manual',
-  'mcp',
-  'webhook',
-  'schedule',
-  'fork',
-] as const;
+export const TRIGGER_TYPES = [...PLATFORMS, 'web', 'chat', 'manual', 'mcp', 'webhook', 'schedule', 'fork'] as const;
 export type TriggerType = (typeof TRIGGER_TYPES)[number];
 
 export const EXIT_REASONS = [
@@ -83,6 +75,16 @@ export interface Job {
   started_at: string | null;
   retry_at: string | null;
   completed_at: string | null;
+}
+
+export interface JobEventMap {
+  'job:created': Job;
+  'job:updated': Job;
+  'job:output': { id: string; line: LogLine };
+  'job:completed': Job;
+  'job:failed': Job;
+  'job:cancelled': Job;
+  'job:forked': Job;
 }
 
 export const iso = (time: number): string => new Date(time).toISOString();

@@ -46,7 +46,7 @@ function deleteBatch({ store, logs, clock, config }: Core): boolean {
 /** Only what is merged and clean goes, and a thread that comes back to life gets its worktree again. */
 async function removeWorkspaces({ config, store, clock, log }: Core): Promise<void> {
   const isInUse = (_project: string, name: string): boolean =>
-    store.jobs.unfinished().some(({ request }) => request.workspace?.forkOf === name) ||
+    store.jobs.awaitsForkOf(name) ||
     store.jobs
       .inWorkspace(name)
       .some(({ completed_at }) => completed_at === null || completed_at > iso(clock.now() - WORKSPACE_IDLE_MS));

@@ -1,5 +1,6 @@
 import { linkSync, mkdirSync } from 'node:fs';
 import { join } from 'node:path';
+import { PLATFORMS } from '../config/platform-names.js';
 import type { Core } from '../core.js';
 import { refusalByBudget } from '../costs/budgets.js';
 import { Refusal } from '../errors.js';
@@ -16,7 +17,7 @@ import type { Source, Submission } from './submission.js';
 
 const MAX_WAITING = 10_000;
 const MAX_WAITING_PER_PERSON = 100;
-const CHAT_TRIGGERS: readonly TriggerType[] = ['slack', 'discord', 'chat', 'fork'];
+const CHAT_TRIGGERS: readonly TriggerType[] = [...PLATFORMS, 'chat', 'fork'];
 
 /** How a job that derives from another differs from what its submission alone would make. */
 export interface Lineage extends Partial<Pick<JobRecord, 'session_id' | 'parent_id' | 'forked_from'>> {

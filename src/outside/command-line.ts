@@ -1,13 +1,10 @@
-import { readFile } from 'node:fs/promises';
 import type { Reply } from '../chat/command.js';
-import { outsideCaller } from '../chat/outside.js';
 import { plainText } from '../chat/plain-text.js';
-import { receipt } from '../chat/views/receipt.js';
 import type { Core } from '../core.js';
 import type { Job } from '../jobs/job.js';
 import { type JobRecord, publicJob } from '../jobs/record.js';
 import { isFinal } from '../jobs/status.js';
-import { submitJob } from '../jobs/submit.js';
+import { carryOut, contentOf } from './carry-out.js';
 import { type CommandLine, readCommandLine } from './command-line-reading.js';
 
 export interface CommandLineReply {
@@ -24,18 +21,13 @@ export interface CommandLineReply {
 }
 
 export async function runCommandLine(core: Core, line: CommandLine): Promise<CommandLineReply> {
-  const { config, store, mask } = core;
+  const { config, mask } = core;
   const now = core.clock.now();
   const reading = readCommandLine(line, config, now);
   if (reading.kind === 'lacks_prompt') return { text: reading.hint, lacksPrompt: true };
 
-  const caller = outsideCaller(core, 'manual');
   const typed = [...line.words.slice(line.words[0] === 'ask' ? 1 : 0), ...line.literal, line.input ?? ''].join(' ');
-  const reply = store.transaction(() =>
-    reading.kind === 'action'
-      ? reading.run(core, caller)
-      : receipt(submitJob(core, reading.submission, caller.source(typed.trim()))),
-  );
+  const reply = carryOut(core, reading, typed.trim());
   const about = reply.job ?? jobShown(core, reply);
   const unconfirmed = about?.state.unconfirmed && !isFinal(about.status);
   const remedy = unconfirmed ? `\nTo confirm it from here: errand confirm ${about.id}` : '';
@@ -46,7 +38,7 @@ export async function runCommandLine(core: Core, line: CommandLine): Promise<Com
     data: reply.data,
     file: reply.file && {
       name: reply.file.name,
-      base64: masked(await readFile(reply.file.path), mask).toString('base64'),
+      base64: (await contentOf(core, reply.file)).toString('base64'),
     },
   };
 }
@@ -54,11 +46,4 @@ export async function runCommandLine(core: Core, line: CommandLine): Promise<Com
 function jobShown({ store }: Core, { data }: Reply): JobRecord | null {
   const id = typeof data === 'object' && data !== null && 'id' in data ? data.id : null;
   return typeof id === 'string' && id.startsWith('job-') ? store.jobs.find(id) : null;
-}
-
-/** Byte for byte, unless it holds a secret. */
-function masked(content: Buffer, mask: Core['mask']): Buffer {
-  const text = content.toString();
-  const safe = mask(text);
-  return safe === text ? content : Buffer.from(safe);
 }

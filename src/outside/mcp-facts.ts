@@ -1,7 +1,6 @@
-import { tmpdir } from 'node:os';
-import { execa } from 'execa';
-import { agentEnv, driverOf } from '../agents/drivers.js';
+import { driverOf } from '../agents/drivers.js';
 import { openingOf } from '../agents/open-session.js';
+import { askVersion } from '../agents/version.js';
 import { SECOND } from '../clock.js';
 import type { Agent, Config } from '../config/config.js';
 import { findExecutable } from '../config/executables.js';
@@ -10,13 +9,11 @@ import type { Core } from '../core.js';
 import { Refusal } from '../errors.js';
 import { processTable } from '../executor/process-table.js';
 import { iso } from '../jobs/job.js';
-import { headline } from '../text.js';
 import { sessionCacheState } from './cache-state.js';
 import { mcpJob } from './mcp-job.js';
 import { agentNames } from './mcp-parameters.js';
 
 const LATEST_JOBS = 20;
-const VERSION_WITHIN_MS = 20 * SECOND;
 
 export function agentCalled({ agents }: Config, name: string): Agent {
   return entryNamed(agents, agentNames(Object.keys(agents)).get(name.toLowerCase()) ?? name, 'agent');
@@ -76,22 +73,14 @@ export function cliVersions(core: Core, name?: string) {
   return Promise.all(agents.map((agent) => versionOf(core, agent)));
 }
 
-async function versionOf({ config, mask }: Core, agent: Agent) {
+async function versionOf({ config }: Core, agent: Agent) {
   const path = findExecutable(agent.command, { ...config.env, ...agent.env.set });
   const known = { cli: agent.name, installed: path !== null, path, upgradeCommand: driverOf(agent).install };
   if (path === null) return { ...known, version: null, error: null };
-  const { failed, stdout, stderr, shortMessage } = await execa(path, [...agent.commandArgs, '--version'], {
-    cwd: tmpdir(),
-    env: agentEnv(agent, config),
-    extendEnv: false,
-    stdin: 'ignore',
-    timeout: VERSION_WITHIN_MS,
-    maxBuffer: 64 * 1024,
-    reject: false,
-  });
-  const said = headline(mask(failed ? stderr || shortMessage || '' : stdout || stderr), 300);
-  if (failed) return { ...known, version: null, error: said };
-  return { ...known, version: /\d+\.\d+[\w.+-]*/.exec(said)?.[0] ?? said, error: null };
+  const answer = await askVersion(path, agent, config);
+  return 'fault' in answer
+    ? { ...known, version: null, error: `${path} --version ${answer.fault}.` }
+    : { ...known, ...answer, error: null };
 }
 
 /** Replacing a CLI under running jobs is for whoever runs the bot to decide, so this only says how. */

@@ -28,7 +28,7 @@ export function acceptMcpRequest(core: Core, agent: string, request: RequestPara
   const submission = submissionOf(config, agent, request);
   const key = identityOf(config, submission);
   const common = { prefixHash: submission.prefixHash ?? null, syncDeadlineMs };
-  return store.transaction(() => {
+  return store.durably(() => {
     const earlier = request.forceRefresh ? null : reusableJob(core, key);
     if (earlier) return { ...common, job: earlier, deduplicated: true, warnings: [] };
     const job = submitFromOutside(core, submission, 'mcp', request.promptParts?.task);

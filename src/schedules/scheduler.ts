@@ -50,7 +50,7 @@ export function startScheduler(core: Core, links: ChatLink[]): () => void {
     store.schedules.clearRetries();
     followConfiguration(core);
   });
-  store.schedules.onChange = () => arm(store.schedules.nextWake());
+  store.schedules.onChange(() => arm(store.schedules.nextWake()));
   arm(store.schedules.nextWake());
   return () => {
     stopped = true;

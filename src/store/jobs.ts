@@ -61,6 +61,11 @@ export class JobTable {
     return this.#many("WHERE request ->> '$.workspace.name' = ? ORDER BY seq", name);
   }
 
+  /** Whether a job that has not ended is to start from a copy of this workspace. */
+  awaitsForkOf(name: string): boolean {
+    return this.#one("WHERE completed_at IS NULL AND request ->> '$.workspace.forkOf' = ?", name) !== null;
+  }
+
   /** In queue order. */
   unfinished(): JobRecord[] {
     return this.#many('WHERE completed_at IS NULL ORDER BY position');

@@ -11,10 +11,14 @@ type Row = Omit<Schedule, 'configured' | 'plan' | 'origin'> & {
 const WAKE_AT = 'coalesce(retry_at, next_at)';
 
 export class ScheduleTable {
-  /** Called after each commit that may have moved the next wake. */
-  onChange: () => void = () => undefined;
+  readonly #listeners: (() => void)[] = [];
 
   constructor(private readonly sql: Sql) {}
+
+  /** `listener` is called after each commit that has changed a schedule. */
+  onChange(listener: () => void): void {
+    this.#listeners.push(listener);
+  }
 
   insert(schedule: Schedule): Schedule {
     this.sql.insert('schedules', encode(schedule));
@@ -64,7 +68,7 @@ export class ScheduleTable {
   }
 
   #changed(): void {
-    this.sql.afterCommit(() => this.onChange());
+    for (const listener of this.#listeners) this.sql.afterCommit(listener);
   }
 }
 

@@ -1,5 +1,5 @@
 import { existsSync, readFileSync } from 'node:fs';
-import type { DriverName } from '../../src/config/config.js';
+import type { DriverName } from '../../src/agents/built-in.js';
 import { workbench } from '../attempt/workbench.js';
 
 const fixture = (name: string): string => {

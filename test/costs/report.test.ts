@@ -41,6 +41,8 @@ test.each([
   ['today', 'America/Havana', '2025-11-02T12:00Z', '2025-11-02T04:00Z', '2025-11-03T05:00Z'],
   ['week', 'Europe/Berlin', '2027-03-28T21:59Z', '2027-03-21T23:00Z', '2027-03-28T22:00Z'],
   ['month', 'Pacific/Auckland', '2028-02-29T10:59Z', '2028-01-31T11:00Z', '2028-02-29T11:00Z'],
+  ['last_week', 'Europe/Berlin', '2027-03-28T22:00Z', '2027-03-21T23:00Z', '2027-03-28T22:00Z'],
+  ['last_month', 'UTC', '2028-03-31T12:00Z', '2028-02-01T00:00Z', '2028-03-01T00:00Z'],
   ['month', 'America/Sao_Paulo', '2028-01-01T02:59Z', '2027-12-01T03:00Z', '2028-01-01T03:00Z'],
 ] as const)('%s in %s at %s', (period, zone, now, from, to) => {
   expect(stretchAt(period, Date.parse(now), zone)).toEqual({ from: Date.parse(from), to: Date.parse(to) });
@@ -59,6 +61,7 @@ test('a month is compared with the whole one before, to the millisecond of a hal
     ['2027-03-30', 0.2],
     ['2027-03-31', 0],
   ]);
+  expect(ask(bot, 'cost last month by type').data).toMatchObject({ total_usd: 4, previous: { total_usd: 100 } });
   const moved = await bot.restart({ settings: { timezone: 'UTC' } });
   expect(costReport(moved.core, { period: 'month' }).total_usd).toBe(0.2);
 });
@@ -152,7 +155,7 @@ test('only a whole request for a report is the command', async () => {
   }
   expect(read(bot, 'cost yesterdy')).toMatchObject({ kind: 'near_miss', hint: 'Did you mean "cost yesterday"?' });
   expect(read(bot, 'cots week')).toMatchObject({ kind: 'near_miss', hint: 'Did you mean "cost week"?' });
-  const slips = ['by', 'by team', 'week by usr', 'last month', 'last 7 days', 'today week', 'please', 'agent=codex'];
+  const slips = ['by', 'by team', 'week by usr', 'last year', 'last 7 days', 'today week', 'please', 'agent=codex'];
   for (const rest of slips) expect(read(bot, `cost ${rest}`).kind, rest).toBe('near_miss');
   const prompts = ['of the query is too high', 'this migration', 'per user is wrong on the billing page'];
   for (const rest of prompts) expect(read(bot, `cost ${rest}`).kind, rest).toBe('job');

@@ -3,6 +3,7 @@ import { groupCommits } from '../../adapters/http/group-commit.js';
 import { once } from '../../src/outside/once.js';
 import { submitRequest } from '../../src/outside/operations.js';
 import { startTestBot } from '../support/bot.js';
+import { startApiBot } from '../support/http.js';
 
 async function start() {
   const { core } = await startTestBot({ settings: { concurrency: 0 } });
@@ -44,4 +45,19 @@ test('work that must reach the disk is refused inside a transaction that does no
   const { core, make, stored } = await start();
   expect(() => core.store.transaction(() => core.store.durably(() => make('a')))).toThrow(/inside a transaction/);
   expect(stored()).toEqual([]);
+});
+
+test.each([
+  ['/api/jobs', { prompt: 'tidy up' }],
+  ['/api/commands', { text: 'tidy up' }],
+  ['/api/cli/commands', { words: ['ask', 'tidy up'] }],
+  ['/api/mcp/requests', { agent: 'claude', prompt: 'tidy up' }],
+  ['/api/web/jobs', { prompt: 'tidy up' }],
+])('a job from %s is on the disk before it is accepted', async (path, body) => {
+  const { bot, api } = await startApiBot({ settings: { concurrency: 0 } });
+  const durably = vi.spyOn(bot.core.store, 'durably');
+  const wasSynced = [];
+  bot.core.changes.on('job', () => wasSynced.push(durably.mock.results.some(({ type }) => type === 'incomplete')));
+  await api.call('POST', path, body);
+  expect(wasSynced[0]).toBe(true);
 });

@@ -50,7 +50,7 @@ test('versions come from the CLIs themselves', async () => {
   expect(Object.fromEntries(versions.map((each) => [each.cli, each]))).toMatchObject({
     claude: { installed: true, version: '2.1.353' },
     codex: { installed: false, version: null },
-    broken: { installed: true, version: null, error: 'no such option' },
+    broken: { installed: true, version: null, error: expect.stringContaining('failed (no such option)') },
   });
 });
 

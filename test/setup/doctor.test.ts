@@ -25,7 +25,7 @@ test('a missing or broken agent fails where something uses it', async () => {
   const settings = {
     defaults: { agent: 'vibe' },
     agents: { claude: { fallback: 'codex' } },
-    schedules: { nightly: { every: '2h', request: 'tidy up agent=gemini' } },
+    schedules: { nightly: { every: '2h', request: 'review agents=claude,gemini the last commit' } },
   };
   scratch.file('errand.yaml', JSON.stringify(settings));
   const { text, failed } = await runDoctor(scratch);

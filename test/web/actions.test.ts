@@ -106,6 +106,9 @@ test('news names what has changed, and tells of a platform that goes down', asyn
   await hear(({ agents }) => !agents[0].available);
   await api.call('POST', '/api/commands', { text: 'every 2h tidy up' });
   await hear(({ schedules }) => schedules);
+  await api.call('DELETE', `/api/jobs/${job.id}`);
+  await api.call('DELETE', `/api/jobs/${job.id}?purge=true`);
+  await hear(({ jobs }) => jobs === 'all');
   chat.setDown(true);
   await hear(({ connections }) => connections[0].state === 'connecting');
 });

@@ -1,8 +1,9 @@
-import { appendFileSync, existsSync, readdirSync } from 'node:fs';
+import { appendFileSync, existsSync, readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { cancelJob } from '../../src/jobs/controls.js';
 import { answerQuestion } from '../../src/questions/decide.js';
+import { jobFiles } from '../../src/store/job-files.js';
 import { ADMIN, startTestBot, until } from '../support/bot.js';
 import { createScratch, jsonLines, script } from '../support/scratch.js';
 import { numbered, stepsIn } from './bench.js';
@@ -133,4 +134,10 @@ test('a bot that has lost its REDIS_URL explains the jobs that were on workers',
 test("a worker refuses a bot's state folder", async () => {
   const { bot, startWorker } = await setUp();
   await expect(startWorker('two', { scratch: bot.scratch })).rejects.toThrow('its own ERRAND_HOME');
+});
+
+test('a secret that only the worker knows is masked in the files that it sends', async () => {
+  const { bot } = await setUp({ env: { DEPLOY_TOKEN: 'only-the-worker-knows-1' } });
+  const job = await bot.reaches(bot.submit('[send notes.txt Use only-the-worker-knows-1]'), 'done');
+  expect(readFileSync(join(jobFiles(bot.scratch.state, job.id).outgoing, 'notes.txt'), 'utf8')).toBe('Use [redacted]');
 });

@@ -1,11 +1,8 @@
-import { readFile } from 'node:fs/promises';
 import { z } from 'zod';
 import { readRequest } from '../../../src/chat/grammar.js';
-import { outsideCaller } from '../../../src/chat/outside.js';
 import { plainText } from '../../../src/chat/plain-text.js';
-import { receipt } from '../../../src/chat/views/receipt.js';
 import { publicJob } from '../../../src/jobs/record.js';
-import { submitJob } from '../../../src/jobs/submit.js';
+import { carryOut, contentOf } from '../../../src/outside/carry-out.js';
 import { errorReply } from '../errors.js';
 import { type RouteGroup, route } from '../route.js';
 
@@ -25,17 +22,12 @@ export const commandRoutes: RouteGroup = (api) => [
       const reading = readRequest(text, { config: core.config, ...when });
       if (reading.kind === 'near_miss') return errorReply(api, 'near_miss', reading.hint);
 
-      const caller = outsideCaller(core, 'manual');
-      const { message, job, data, file } = core.store.durably(() =>
-        reading.kind === 'action'
-          ? reading.run(core, caller)
-          : receipt(submitJob(core, reading.submission, caller.source(text))),
-      );
+      const { message, job, data, file } = carryOut(core, reading, text);
       return api.json({
         text: plainText(message, when),
         job: job && publicJob(job, core.mask),
         data,
-        file: file && { name: file.name, content: await readFile(file.path, 'utf8') },
+        file: file && { name: file.name, content: (await contentOf(core, file)).toString() },
       });
     },
   ),

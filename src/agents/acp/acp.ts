@@ -5,6 +5,7 @@ import type { Profile } from './profiles.js';
 export function acpDriver(profile: Profile): Driver {
   return {
     ...profile,
+    overAcp: () => acpDriver(profile),
     // The protocol lets an id be any text, and it never becomes an argument.
     isSessionId: (id) => /^[!-~]{1,256}$/.test(id),
     async prepare(request) {

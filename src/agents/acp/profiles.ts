@@ -24,6 +24,8 @@ export interface Profile extends Product {
 const ASKING = ['ask', 'default'];
 
 export const ANY_AGENT: Omit<Profile, 'title'> = {
+  program: null,
+  opener: null,
   install: null,
   signIn: 'sign in to it, or name its key under its env in errand.yaml',
   variables: null,
@@ -54,6 +56,8 @@ const GROK_SANDBOXES = { read: 'read-only', edit: 'workspace', full: null };
 
 export const GROK: Profile = {
   title: 'Grok Build',
+  program: 'grok',
+  opener: { resume: '--resume', home: 'GROK_HOME' },
   install: 'npm install -g @xai-official/grok',
   signIn: 'run `grok login` or set XAI_API_KEY',
   variables: /^(?:XAI|GROK)_/,
@@ -78,6 +82,8 @@ export const GROK: Profile = {
 
 export const VIBE: Profile = {
   title: 'Mistral Vibe',
+  program: 'vibe-acp',
+  opener: { resume: '--resume', home: 'VIBE_HOME' },
   install: 'uv tool install --upgrade mistral-vibe',
   signIn: 'run `vibe --setup` or set MISTRAL_API_KEY',
   variables: /^(?:MISTRAL|VIBE)_/,

@@ -8,6 +8,8 @@ const LONGEST_ARGUMENT = 100_000;
 
 export const claude: Driver = {
   title: 'Claude Code',
+  program: 'claude',
+  opener: { resume: '--resume', home: 'CLAUDE_CONFIG_DIR' },
   install: 'npm install -g @anthropic-ai/claude-code',
   signIn: 'run `claude auth login` or set ANTHROPIC_API_KEY',
   variables: /^(?:ANTHROPIC_|CLAUDE_|DISABLE_(?:AUTOUPDATER|TELEMETRY|ERROR_REPORTING)$)/,
@@ -19,6 +21,7 @@ export const claude: Driver = {
     'CLAUDE_CODE_USE_FOUNDRY',
   ],
   workflowFolders: ['.claude/skills', '.claude/commands'],
+  overAcp: () => null,
   isSessionId: isUuid,
   prepare: (request) => ({
     args: [

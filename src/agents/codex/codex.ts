@@ -5,11 +5,14 @@ import { configMentions, mcpServerNames } from './own-config.js';
 
 export const codex: Driver = {
   title: 'Codex CLI',
+  program: 'codex',
+  opener: { resume: 'resume', home: 'CODEX_HOME' },
   install: 'npm install -g @openai/codex',
   signIn: 'run `codex login` or set CODEX_API_KEY',
   variables: /^(?:OPENAI|CODEX)_/,
   keyVariables: ['CODEX_API_KEY'],
   workflowFolders: ['.agents/skills', '.codex/skills'],
+  overAcp: () => null,
   isSessionId: isUuid,
   async prepare(request) {
     const { session, model, cwd } = request;

@@ -1,6 +1,8 @@
 import { existsSync } from 'node:fs';
 import { relative, resolve } from 'node:path';
 import { isInside } from '../../config/paths.js';
+import { acpDriver } from '../acp/acp.js';
+import { GEMINI } from '../acp/profiles.js';
 import { type Driver, isUuid, type Request } from '../driver.js';
 import { contextLost, SessionLost } from '../verdicts.js';
 import { talkToGemini } from './conversation.js';
@@ -14,6 +16,7 @@ const SEE_IMAGES = '\nLook at each image with read_file before you answer.';
 
 export const gemini: Driver = {
   ...GEMINI_CLI,
+  overAcp: () => acpDriver(GEMINI),
   isSessionId: isUuid,
   prepare(request) {
     const { args, env } = geminiLaunch(request);

@@ -1,5 +1,6 @@
 import { mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { basename, join } from 'node:path';
+import { MINUTE } from '../../clock.js';
 import { parseDotenv } from '../../config/dotenv.js';
 import { isInside } from '../../config/paths.js';
 import type { Launch, Product, Request } from '../driver.js';
@@ -11,6 +12,9 @@ const VARIABLES = /^(?:GEMINI|GOOGLE)_/;
 
 export const GEMINI_CLI: Product = {
   title: 'Gemini CLI',
+  program: 'gemini',
+  idleTimeoutMs: 5 * MINUTE,
+  opener: { resume: '--resume', home: 'GEMINI_CLI_HOME' },
   install: 'npm install -g @google/gemini-cli',
   signIn: 'run `gemini` once to sign in, or set GEMINI_API_KEY',
   variables: VARIABLES,

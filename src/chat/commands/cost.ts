@@ -10,7 +10,7 @@ interface Choice {
   by?: Grouping;
 }
 
-const USAGE = `Write "cost [${PERIODS.join('|')}] [by ${GROUPINGS.join('|')}]".`;
+const USAGE = `Write "cost [${PERIODS.join('|').replaceAll('_', ' ')}] [by ${GROUPINGS.join('|')}]".`;
 
 const TERMS = new Map<string, Choice>([
   ...PERIODS.map((period): [string, Choice] => [period, { period }]),
@@ -23,13 +23,13 @@ const JOINERS = new Set(['by', 'per', 'for', 'this', 'period']);
 const REPORT_WORD =
   /^(?:\d+[dwm]?|\d{4}(?:-\d\d){1,2}|(?:day|week|month|year|model|job)s?|(?:dai|week|month)ly|past|previous|so|far|and|report)$/;
 
-const cost: ChatCommand = {
+export const cost: ChatCommand = {
   name: 'cost',
   summary: 'Show what agents have cost',
   arguments: [
     {
       name: 'report',
-      description: 'Such as: today, yesterday, week by user, month by project',
+      description: 'Such as: today, yesterday, week by user, last month by project',
       kind: 'text',
       required: false,
     },
@@ -40,6 +40,7 @@ const cost: ChatCommand = {
       rest
         .toLowerCase()
         .replace(/(?:--|[—–])?\b(period|by)[= ]/g, '$1 ')
+        .replace(/\b(?:last|previous)\s+(week|month)\b/, 'last_$1')
         .replaceAll(',', ' '),
     );
     if (!words) return null;
@@ -49,8 +50,6 @@ const cost: ChatCommand = {
     return { kind: 'action', run: (core, caller) => replyOf(core, caller, choice) };
   },
 };
-
-export const COST_COMMANDS: ChatCommand[] = [cost];
 
 function replyOf(core: Core, { audiences, trigger }: Caller, choice: Choice): Reply {
   const data = costReport(core, { ...choice, audiences });
@@ -72,7 +71,8 @@ function choiceOf(words: string[]): Choice | null {
 /** Null for a sentence that only begins with the word. */
 function slipOf(words: string[]): Reading | null {
   const corrected = words.map((word) => (JOINERS.has(word) ? word : (closest(word, TERMS.keys()) ?? word)));
-  if (choiceOf(corrected)) return { kind: 'near_miss', hint: `Did you mean "cost ${corrected.join(' ')}"?` };
+  if (choiceOf(corrected))
+    return { kind: 'near_miss', hint: `Did you mean "cost ${corrected.join(' ').replace('last_', 'last ')}"?` };
   const foreign = withoutFiller(corrected).filter(
     (word) => !JOINERS.has(word) && !TERMS.has(word) && !REPORT_WORD.test(word),
   );

@@ -2,8 +2,9 @@ import type { Config } from '../../config/config.js';
 import type { ChatCommand } from '../command.js';
 import { ask } from './ask.js';
 import { cancel, resume, retry } from './controls.js';
-import { COST_COMMANDS } from './cost.js';
+import { cost } from './cost.js';
 import { diff } from './diff.js';
+import { every } from './every.js';
 import { fork } from './fork.js';
 import { help } from './help.js';
 import { commandOfType } from './job-types.js';
@@ -13,7 +14,7 @@ import { logs } from './logs.js';
 import { mute, unmute } from './mute.js';
 import { quota } from './quota.js';
 import { run } from './run.js';
-import { SCHEDULE_COMMANDS } from './schedules.js';
+import { pause, schedules, unpause, unschedule } from './schedules.js';
 import { status } from './status.js';
 import { workers } from './workers.js';
 
@@ -30,8 +31,12 @@ export const COMMANDS: readonly ChatCommand[] = [
   fork,
   diff,
   jobs,
-  ...SCHEDULE_COMMANDS,
-  ...COST_COMMANDS,
+  every,
+  schedules,
+  pause,
+  unpause,
+  unschedule,
+  cost,
   quota,
   workers,
   mute,
@@ -39,8 +44,15 @@ export const COMMANDS: readonly ChatCommand[] = [
   help,
 ];
 
-/** In the order of `help`. */
-export function commandsOf({ types }: Config): ChatCommand[] {
-  const worded = Object.values(types).filter(({ name }) => name !== 'session' && name !== 'command');
-  return COMMANDS.toSpliced(1, 0, ...worded.map(commandOfType));
+const known = new WeakMap<Config['types'], readonly ChatCommand[]>();
+
+/** In the order of `help`. A configured type keeps its word, should a later version have a command of that name. */
+export function commandsOf({ types }: Config): readonly ChatCommand[] {
+  let commands = known.get(types);
+  if (!commands) {
+    const worded = Object.values(types).filter(({ name }) => name !== 'session' && name !== 'command');
+    commands = COMMANDS.filter(({ name }) => !(name in types)).toSpliced(1, 0, ...worded.map(commandOfType));
+    known.set(types, commands);
+  }
+  return commands;
 }

@@ -19,22 +19,21 @@ import { scheduleList } from '../views/schedule-list.js';
 import { nextRunsOf } from '../views/schedule-notes.js';
 import { scheduleButtons } from '../views/schedule-parts.js';
 import { isSlight, wordsOf } from '../words.js';
-import { every } from './every.js';
 
 type Act = (core: Core, schedule: Schedule, caller: Caller) => Reply;
 
-const pause: Act = (core, schedule, { actor }) => {
+const pauseIt: Act = (core, schedule, { actor }) => {
   const paused = pauseSchedule(core, schedule, actor);
   const message = { ...say('⏸️ ', code(paused.id), ' is paused.'), buttons: scheduleButtons(paused) };
   return { message, data: publicSchedule(core, paused) };
 };
 
-const unpause: Act = (core, schedule, { actor }) => {
+const unpauseIt: Act = (core, schedule, { actor }) => {
   const going = unpauseSchedule(core, schedule, actor);
   return { message: say('⏰ ', code(going.id), ' goes on. ', ...nextRunsOf(going)), data: publicSchedule(core, going) };
 };
 
-const unschedule: Act = (core, schedule, { actor }) => {
+const deleteIt: Act = (core, schedule, { actor }) => {
   deleteSchedule(core, schedule, actor);
   return { message: say('🗑️ ', code(schedule.id), ' is deleted.'), data: { id: schedule.id, deleted: true } };
 };
@@ -49,7 +48,7 @@ const show: Act = (core, schedule) => ({
   data: publicSchedule(core, schedule),
 });
 
-const schedules: ChatCommand = {
+export const schedules: ChatCommand = {
   name: 'schedules',
   summary: 'List the recurring schedules',
   arguments: [{ name: 'which', description: 'A page number, an id, or run and an id', kind: 'text', required: false }],
@@ -69,18 +68,14 @@ const schedules: ChatCommand = {
   },
 };
 
-export const SCHEDULE_COMMANDS: ChatCommand[] = [
-  every,
-  schedules,
-  scheduleCommand('pause', 'Pause a schedule', pause),
-  scheduleCommand('unpause', 'Let a paused schedule go on', unpause),
-  scheduleCommand('unschedule', 'Delete a schedule', unschedule),
-];
+export const pause = scheduleCommand('pause', 'Pause a schedule', pauseIt);
+export const unpause = scheduleCommand('unpause', 'Let a paused schedule go on', unpauseIt);
+export const unschedule = scheduleCommand('unschedule', 'Delete a schedule', deleteIt);
 
 export const SCHEDULE_BUTTONS: Record<string, ButtonHandler> = {
-  pause: onButton(pause),
-  unpause: onButton(unpause),
-  unschedule: onButton(unschedule),
+  pause: onButton(pauseIt),
+  unpause: onButton(unpauseIt),
+  unschedule: onButton(deleteIt),
   fire: onButton(runNow),
   schedules: (core, [page], caller) => listPage(core, caller, Number(page) || 1),
 };

@@ -16,6 +16,8 @@ const WORDS: Record<Period, { title: string; before: string }> = {
   today: { title: 'today', before: 'yesterday' },
   yesterday: { title: 'yesterday', before: 'the day before' },
   week: { title: 'this week', before: 'last week' },
+  last_week: { title: 'last week', before: 'the week before' },
+  last_month: { title: 'last month', before: 'the month before' },
   month: { title: 'this month', before: 'last month' },
 };
 

@@ -37,15 +37,12 @@ export class NewsDesk {
     private readonly core: Core,
     private readonly connections: Bot['connections'],
   ) {
-    const { schedules } = core.store;
-    const wakeScheduler = schedules.onChange;
-    schedules.onChange = () => {
-      wakeScheduler();
-      for (const reader of this.#readers) {
-        reader.schedules = true;
-        reader.wake();
-      }
-    };
+    core.store.schedules.onChange(() => this.#tellAll({ schedules: true }));
+    core.changes.on('purged', () => core.store.afterCommit(() => this.#tellAll({ jobs: 'all' })));
+  }
+
+  #tellAll(change: Partial<Reader>): void {
+    for (const reader of this.#readers) Object.assign(reader, change).wake();
   }
 
   async *follow(signals: AbortSignal[]): AsyncGenerator<News, void> {
