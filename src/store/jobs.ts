@@ -14,7 +14,12 @@ type Row = Omit<JobRecord, Encoded> & {
 };
 
 export class JobTable {
-  constructor(private readonly sql: Sql) {}
+  /** A running job is read at each of its events, and decoding its row costs more than the change that follows. */
+  readonly #running = new Map<string, JobRecord>();
+
+  constructor(private readonly sql: Sql) {
+    sql.onRollback(() => this.#running.clear());
+  }
 
   insert(job: JobRecord): void {
     this.sql.insert('jobs', encode(Object.entries(job)));
@@ -24,6 +29,8 @@ export class JobTable {
   update(before: JobRecord, after: JobRecord): void {
     const changed = Object.entries(after).filter(([key, value]) => value !== before[key as keyof JobRecord]);
     this.sql.update('jobs', after.id, encode(changed));
+    if (after.status === 'running') this.#running.set(after.id, after);
+    else this.#running.delete(after.id);
   }
 
   /** By its whole id or the last six characters. */
@@ -34,7 +41,7 @@ export class JobTable {
   }
 
   require(id: string): JobRecord {
-    const job = this.#one('WHERE id = ?', id);
+    const job = this.#running.get(id) ?? this.#one('WHERE id = ?', id);
     if (!job) throw new Error(`${id} is not in the database`);
     return job;
   }

@@ -7,6 +7,7 @@ export class Sql {
   readonly #statements = new Map<string, Statement>();
   readonly #atomically: (work: () => unknown) => unknown;
   readonly #committed: (() => void)[] = [];
+  readonly #rollbackListeners: (() => void)[] = [];
   #runningCommitted = false;
   #waitsForDisk = false;
 
@@ -75,6 +76,11 @@ export class Sql {
     else action();
   }
 
+  /** For whoever keeps rows in memory. A nested transaction that fails counts too. */
+  onRollback(listener: () => void): void {
+    this.#rollbackListeners.push(listener);
+  }
+
   #waitForDisk(waits: boolean): void {
     this.db.exec(`PRAGMA synchronous = ${waits ? 'FULL' : 'NORMAL'}`);
     this.#waitsForDisk = waits;
@@ -101,6 +107,7 @@ export class Sql {
       return this.#atomically(work) as Result;
     } catch (error) {
       this.#committed.length = kept;
+      for (const listener of this.#rollbackListeners) listener();
       throw error;
     }
   }

@@ -153,6 +153,29 @@ test('a change stands or falls with the rows that it causes', async () => {
   expect(heard).toEqual([]);
 });
 
+test('a running job reads as its row does, after changes that stood and changes that fell', async () => {
+  const bot = await startTestBot({ settings: { concurrency: 0 } });
+  const { store } = bot.core;
+  const { id } = bot.submit('anything', later());
+  changeJob(bot.core, id, { status: 'pending' });
+  changeJob(bot.core, id, { status: 'running', turns: 1 });
+  const fallingChange = () =>
+    store.transaction(() => {
+      changeJob(bot.core, id, { turns: 99, state: { note: 'never stored' } });
+      throw new Error('the post could not be stored');
+    });
+
+  expect(fallingChange).toThrow('could not be stored');
+  expect(store.jobs.require(id)).toMatchObject({ turns: 1, state: { note: null } });
+  store.transaction(() => {
+    changeJob(bot.core, id, { turns: 2 });
+    expect(fallingChange).toThrow('could not be stored');
+    expect(store.jobs.require(id)).toMatchObject({ turns: 2, state: { note: null } });
+  });
+  changeJob(bot.core, id, { status: 'done' });
+  expect([store.jobs.require(id)]).toEqual(store.jobs.withStatus('done'));
+});
+
 test('a subscriber that throws, or cancels a job as it starts, upsets nothing', async () => {
   const bot = await startTestBot();
   bot.core.events.on('job:created', () => {
