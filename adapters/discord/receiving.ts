@@ -11,6 +11,7 @@ import { say } from '../../src/chat/message.js';
 import type { ChatHost, Incoming, Origin } from '../../src/chat/platform.js';
 import { SECOND } from '../../src/clock.js';
 import { messageOf } from '../../src/errors.js';
+import { STORE_RETRY_MS } from '../../src/store/retry.js';
 import type { Api } from './api.js';
 import type { Directory } from './directory.js';
 import { updateDirectory } from './directory-events.js';
@@ -36,7 +37,6 @@ const NOT_ACCEPTED = say('Errand could not store this request, so it was not acc
 const NOT_YET = say(
   'Errand could not store this request yet. It keeps trying, so do not send it again. Tell an admin.',
 );
-const STORE_RETRY_MS = 2 * SECOND;
 // A form must be the first response, within three seconds.
 const ACCESS_WAIT_MS = 1.5 * SECOND;
 

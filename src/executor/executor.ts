@@ -1,8 +1,8 @@
 import { setTimeout as delay } from 'node:timers/promises';
-import { SECOND } from '../clock.js';
 import type { Core } from '../core.js';
 import { changeJob } from '../jobs/lifecycle.js';
 import { askPeople } from '../questions/ask.js';
+import { STORE_RETRY_MS } from '../store/retry.js';
 import type { Fleet } from '../workers/fleet.js';
 import { moveToFreeAccount } from '../workers/fresh-start.js';
 import type { LinkToWorkers } from '../workers/links.js';
@@ -22,8 +22,6 @@ interface Running {
   isCommand: boolean;
   ended: Promise<void>;
 }
-
-const STORE_RETRY_MS = 2 * SECOND;
 
 /** Starts jobs when they are due and free to run. It wakes on a change or at the next due time, and never polls. */
 export class Executor {

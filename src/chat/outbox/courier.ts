@@ -1,13 +1,12 @@
-import { SECOND } from '../../clock.js';
 import type { Core } from '../../core.js';
 import { messageOf } from '../../errors.js';
 import { type Item, URGENCY } from '../../store/outbox.js';
+import { STORE_RETRY_MS } from '../../store/retry.js';
 import { DeliveryError } from '../platform.js';
 import { isEdit } from './queue.js';
 import { handleSetback } from './setbacks.js';
 
 const MOST_AT_ONCE = 8;
-const STORE_RETRY_MS = 2 * SECOND;
 
 /** Empties one platform's outbox: each lane in order, and no lane waiting for another. */
 export class Courier {
