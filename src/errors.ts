@@ -12,6 +12,17 @@ export class Refusal extends Error {
   }
 }
 
+/** Is about a part of a request that programs know by a name which its message does not use. */
+export class PartRefusal extends Refusal {
+  constructor(
+    readonly part: 'args' | 'session',
+    code: RefusalCode,
+    message: string,
+  ) {
+    super(code, message);
+  }
+}
+
 export function messageOf(error: unknown): string {
   return error instanceof Error ? error.message : String(error);
 }

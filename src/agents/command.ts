@@ -1,12 +1,13 @@
 import type { Command, CommandArgument } from '../config/config.js';
-import { Refusal } from '../errors.js';
+import { PartRefusal, type Refusal } from '../errors.js';
 import { alternatives } from '../spelling.js';
 
 const PLACEHOLDER = /\{([A-Za-z][\w-]*)\}/g;
 
 /** The program and its arguments, with what was typed in place. No shell is involved, so a value stays one argument. */
 export function bindArguments(command: Command, typed: string[]): string[] {
-  const refusal = (problem: string): Refusal => new Refusal('invalid', `${problem} Usage: ${usageOf(command)}`);
+  const refusal = (problem: string): Refusal =>
+    new PartRefusal('args', 'invalid', `${problem} Usage: ${usageOf(command)}`);
   const most = command.args.length;
   if (typed.length > most) {
     throw refusal(

@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { PLATFORMS } from '../config/platform-names.js';
 import type { Core } from '../core.js';
 import { refusalByBudget } from '../costs/budgets.js';
-import { Refusal } from '../errors.js';
+import { PartRefusal, Refusal } from '../errors.js';
 import { jobFiles } from '../store/job-files.js';
 import { defaultAgent } from '../workers/machines.js';
 import { requireControl } from './actor.js';
@@ -135,10 +135,14 @@ function conversationOf(core: Core, { session }: Submission, source: Source): Co
     return { from: 'request', sessionId: session, job };
   }
   const job = jobs.find(session);
-  if (!job) throw noSuchJob(session);
+  if (!job) throw new PartRefusal('session', 'not_found', noSuchJob(session).message);
   requireControl(core.config, source.actor, job, 'continue');
   if (job.session_id === null) {
-    throw new Refusal('conflict', `${job.id} has no agent session to continue. Leave session out to start a new one.`);
+    throw new PartRefusal(
+      'session',
+      'conflict',
+      `${job.id} has no agent session to continue. Leave session out to start a new one.`,
+    );
   }
   return { from: 'request', sessionId: job.session_id, job };
 }

@@ -2,7 +2,7 @@ import { forkIntoThread } from '../chat/commands/fork.js';
 import { outsideCaller } from '../chat/outside.js';
 import { MINUTE } from '../clock.js';
 import type { Core } from '../core.js';
-import { Refusal } from '../errors.js';
+import { PartRefusal, Refusal } from '../errors.js';
 import { OPERATOR } from '../jobs/actor.js';
 import { amendJob, type Control } from '../jobs/controls.js';
 import { iso, type Job, type TriggerType } from '../jobs/job.js';
@@ -14,6 +14,7 @@ import { type Amendment, type ForkRequest, type OutsideRequest, optionsOf, submi
 
 // Room for a caller's clock to differ, and for "now" to have passed on the way.
 const STILL_AHEAD_MS = MINUTE;
+const FIELD_OF_PART = { args: 'args', session: 'resume_session_id' };
 
 /** By its whole id or the last six characters. */
 export function findJob(core: Core, reference: string): JobRecord {
@@ -31,7 +32,13 @@ export function pageOfJobs(core: Core, filter: OutsideFilter): { jobs: Job[]; ne
 
 export function submitRequest(core: Core, request: OutsideRequest, trigger: TriggerType): Job {
   checkAhead(core, request.scheduled_at);
-  return submitFromOutside(core, submissionOf(request), trigger, request.prompt_parts?.task);
+  try {
+    return submitFromOutside(core, submissionOf(request), trigger, request.prompt_parts?.task);
+  } catch (error) {
+    throw error instanceof PartRefusal
+      ? new Refusal(error.code, `${FIELD_OF_PART[error.part]}: ${error.message}`)
+      : error;
+  }
 }
 
 /** Accepts a job and opens its thread in the home channel, or does neither. */

@@ -70,7 +70,8 @@ test('bad input names the field, and leaves no job', async () => {
     [{ prompt, fix: true }, /agents and fix are for a review/],
     [{ prompt, args: [] }, /^args: /],
     [{ command: 'greet', args: 'ada' }, /^args: Give a list/],
-    [{ command: 'greet', args: ['eve'] }, /"eve" is not a valid name/],
+    [{ command: 'greet', args: ['eve'] }, /^args: "eve" is not a valid name/],
+    [{ prompt, resume_session_id: 'nonsense' }, /^resume_session_id: "nonsense" is not a session id/],
     [{ command: 'greet', args: ['ada'], type: 'research' }, /^type: /],
     ['{"prompt": ', /not valid JSON/],
     [[], /Give an object/],
@@ -79,6 +80,10 @@ test('bad input names the field, and leaves no job', async () => {
     const error = { code: 'invalid', message: expect.stringMatching(message) };
     expect(await api.call('POST', '/api/jobs', body)).toMatchObject({ status: 400, body: { error } });
   }
+  expect(await api.call('POST', '/api/jobs', { prompt, resume_session_id: 'abc123' })).toMatchObject({
+    status: 404,
+    body: { error: { message: expect.stringMatching(/^resume_session_id: There is no job abc123/) } },
+  });
   expect((await api.call('POST', '/api/jobs', { prompt, permissions: 'full' })).status).toBe(403);
   expect((await api.call('POST', '/api/jobs', { prompt: 'x'.repeat(1_100_000) })).status).toBe(413);
   expect(bot.jobs()).toEqual([]);

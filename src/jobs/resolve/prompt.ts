@@ -8,7 +8,7 @@ import {
   type Project,
 } from '../../config/config.js';
 import { entryNamed } from '../../config/names.js';
-import { Refusal } from '../../errors.js';
+import { PartRefusal, Refusal } from '../../errors.js';
 import { alternatives } from '../../spelling.js';
 import { mayApprove } from '../actor.js';
 import { type JobRecord, type JobRequest, PLAIN_REQUEST } from '../record.js';
@@ -115,15 +115,17 @@ function checkSession(
   continued: JobRecord | null,
 ): void {
   if (job && !continued) {
-    throw new Refusal(
+    throw new PartRefusal(
+      'session',
       'invalid',
       `That session belongs to ${job.agent} in the project ${job.project}. Leave agent and project out.`,
     );
   }
   if (!job && !isSessionId(agent, sessionId)) {
-    throw new Refusal(
+    throw new PartRefusal(
+      'session',
       'invalid',
-      `"${sessionId}" is not a session id of ${agent.name}. Give the whole id, a job's id, or session=new.`,
+      `"${sessionId}" is not a session id of ${agent.name}. Give the whole id, a job's id, or "new".`,
     );
   }
 }
