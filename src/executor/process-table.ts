@@ -28,6 +28,10 @@ export interface ProcessTable {
 
 const GONE_OR_FOREIGN = ['ENOENT', 'ESRCH', 'EACCES', 'EPERM'];
 const MS_PER_TICK = 10;
+/** Looking up this many pids one by one is quicker than listing every process. */
+const FEW_PIDS = 32;
+/** The exit signal of a thread, which has a number like a pid and can be looked up by it. */
+const OF_A_THREAD = '-1';
 
 function readProc(path: string): string {
   try {
@@ -41,7 +45,7 @@ function readProc(path: string): string {
 /** The fields from the state on. The name before them may itself hold spaces and brackets. */
 function statOf(pid: number): string[] {
   const stat = readProc(`${pid}/stat`);
-  return stat === '' ? [] : stat.slice(stat.lastIndexOf(')') + 2).split(' ', 20);
+  return stat === '' ? [] : stat.slice(stat.lastIndexOf(')') + 2).split(' ', 36);
 }
 
 function procTable(): ProcessTable {
@@ -57,19 +61,22 @@ function procTable(): ProcessTable {
     return itsBoot === boot && Number(forks) > 0 && countForks() - Number(forks) < pidMax / 2;
   }
 
-  function isYounger(since: ProcessIdentity | undefined): (pid: number) => boolean {
-    if (!since || !isNeverReused(since)) return () => true;
+  function pidsSince(since: ProcessIdentity | undefined): number[] {
+    const all = (): number[] => readdirSync('/proc').map(Number).filter(Number.isInteger);
+    if (!since || !isNeverReused(since)) return all();
     const newest = Number(readProc('loadavg').split(' ')[4]);
-    return newest >= since.pid ? (pid) => pid >= since.pid && pid <= newest : () => true;
+    const dealt = newest - since.pid + 1;
+    if (!(dealt > 0)) return all();
+    if (dealt > FEW_PIDS) return all().filter((pid) => pid >= since.pid && pid <= newest);
+    return Array.from({ length: dealt }, (_, step) => since.pid + step).filter((pid) => existsSync(`/proc/${pid}`));
   }
 
   return {
     list(since) {
-      const pids = readdirSync('/proc').map(Number).filter(Number.isInteger);
-      return pids.filter(isYounger(since)).flatMap((pid) => {
+      return pidsSince(since).flatMap((pid) => {
         const stat = statOf(pid);
         const [state, parent, , session] = stat;
-        if (state === undefined || state === 'Z' || state === 'X') return [];
+        if (state === undefined || state === 'Z' || state === 'X' || stat[35] === OF_A_THREAD) return [];
         const cpuMs = stat.slice(11, 15).reduce((sum, ticks) => sum + Number(ticks) * MS_PER_TICK, 0);
         return { pid, parent: Number(parent), session: Number(session), started: `${boot}/${stat[19]}`, cpuMs };
       });

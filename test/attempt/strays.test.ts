@@ -69,3 +69,12 @@ test.runIf(process.platform === 'linux')('a stray is known by its session alone,
   await killStrays([attempt]);
   expect(isAlive(pids[1])).toBe(false);
 });
+
+test('the processes since a young one include it, and not its threads', async () => {
+  const { attempt, pids } = await leftOver(
+    `exec '${process.execPath}' -e 'console.log("%d", process.pid); process.stdin.resume()'`,
+    1,
+  );
+  const inItsSession = processTable.list(attempt.process).filter(({ session }) => session === pids[0]);
+  expect(inItsSession.map(({ pid }) => pid)).toEqual([pids[0]]);
+});
