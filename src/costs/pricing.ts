@@ -30,7 +30,10 @@ export function priceOf(config: Config, model: string | null): Price | null {
   return null;
 }
 
-/** Keeps a cost that the CLI stated, and otherwise estimates it. It stays null where the model has no price. */
+/**
+ * Keeps a cost that the CLI stated, and otherwise estimates it. A helping model with no price takes the main one's;
+ * where that has none either, the cost stays null.
+ */
 export function priceUsage(
   config: Config,
   run: { agent: string | null; model: string | null },
@@ -41,12 +44,17 @@ export function priceUsage(
   const { costUsd, tokens } = usage;
   // A CLI that charges nothing for tokens does not know their price.
   if (costUsd || !tokens || countTokens(tokens) === 0) return { ...usage, estimated: false, notional };
-  const price = priceOf(config, run.model);
-  return { ...usage, costUsd: price && costOf(tokens, price), estimated: price !== null, notional };
+  let billionths = 0;
+  for (const share of usage.byModel ?? [{ model: run.model, tokens }]) {
+    const price = priceOf(config, share.model) ?? priceOf(config, run.model);
+    if (price === null) return { ...usage, costUsd: null, estimated: false, notional };
+    billionths += billionthsFor(share.tokens, price);
+  }
+  return { ...usage, costUsd: billionths / 1e9, estimated: true, notional };
 }
 
-function costOf({ input, output, cache_read, cache_write }: Tokens, price: Price): number {
+function billionthsFor({ input, output, cache_read, cache_write }: Tokens, price: Price): number {
   const millionths =
     input * price.input + output * price.output + cache_read * price.cache_read + cache_write * price.cache_write;
-  return Math.round(millionths * 1e3) / 1e9;
+  return Math.round(millionths * 1e3);
 }

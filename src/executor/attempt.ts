@@ -86,7 +86,14 @@ export interface Usage {
   costUsd: number | null;
   /** `input` leaves out cached tokens, whatever the CLI's own convention. */
   tokens: Tokens | null;
+  /** The same tokens, where the CLI spreads a run over several models and says how. */
+  byModel?: ModelTokens[];
   turns: number | null;
+}
+
+export interface ModelTokens {
+  model: string | null;
+  tokens: Tokens;
 }
 
 /** Enough to recognise a process later, even if its pid has been reused. */

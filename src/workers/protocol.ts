@@ -56,9 +56,11 @@ const attempt: z.ZodType<Attempt> = z.object({
 export const orderSchema = z.object({ attempt, canAsk: z.boolean(), files: z.array(fileName).max(100) });
 export type Order = z.output<typeof orderSchema>;
 
+const tokens = z.object({ input: count, output: count, cache_read: count, cache_write: count });
 const usage = z.object({
   costUsd: z.number().nullable(),
-  tokens: z.object({ input: count, output: count, cache_read: count, cache_write: count }).nullable(),
+  tokens: tokens.nullable(),
+  byModel: z.array(z.object({ model: z.string().nullable(), tokens })).optional(),
   turns: count.nullable(),
 });
 

@@ -43,6 +43,19 @@ test('each kind of token has its own price, and a stated cost stands', () => {
   expect(priced(0.42)).toMatchObject({ costUsd: 0.42, estimated: false });
 });
 
+test("each model's tokens have its own price, and failing that the main model's", () => {
+  const priced = (main: string | null, ...models: string[]) =>
+    priceUsage(config, run(main), {
+      costUsd: null,
+      tokens,
+      byModel: models.map((model) => ({ model, tokens })),
+      turns: 1,
+    });
+  expect(priced(null, 'gpt-6.2-sol', 'gpt-6.1-terra')).toMatchObject({ costUsd: 0.0135, estimated: true });
+  expect(priced('gpt-6.2-sol', 'gpt-6.2-sol', 'new')).toMatchObject({ costUsd: 0.018, estimated: true });
+  expect(priced('new', 'gpt-6.1-terra', 'new')).toMatchObject({ costUsd: null, estimated: false });
+});
+
 test.each([null, 0])('an unknown model has no cost where the CLI states %j', (costUsd) => {
   expect(priceUsage(config, run('new'), { costUsd, tokens, turns: 1 })).toMatchObject({ costUsd: null, tokens });
 });

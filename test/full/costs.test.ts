@@ -11,6 +11,8 @@ import { createTestClock } from '../support/test-clock.js';
 const CLIS = {
   claude: { model: 'claude-opus-5-5', usd: 0.00504 },
   codex: { model: 'gpt-6.2-sol', usd: 0.00252 },
+  // It is left to choose.
+  gemini: { model: undefined, usd: 0.0009525 },
 };
 
 async function startWith(cli: Cli, settings = {}) {
@@ -52,6 +54,24 @@ test.each(['claude', 'codex'] as const)(
     expect(costReport(bot.core)).toMatchObject({ total_usd: expect.closeTo(6 * usd, 9), tokens: server.served.tokens });
   },
 );
+
+test('where Gemini chooses its own model, the choosing and the work each have their price', async () => {
+  const { bot, server } = await startWith('gemini');
+  server.script({ shell: 'echo one' }, { say: 'Answer.' });
+  const choosing = 0.000431;
+  expect(await bot.reaches(bot.submit('look around'), 'done')).toMatchObject({
+    model: 'gemini-3.8-flash',
+    cost_estimated: true,
+    cost_usd: expect.closeTo(choosing + 2 * CLIS.gemini.usd, 9),
+  });
+});
+
+test('where Gemini chooses its own model, it is stopped at its cap too', async () => {
+  const { bot, server } = await startWith('gemini', { budgets: { per_job: 2.5 * CLIS.gemini.usd } });
+  server.script(...Array.from({ length: 20 }, (_, index) => ({ shell: `echo ${index}` })), { hang: true });
+  const job = await bot.reaches(bot.submit('keep going'), 'failed');
+  expect(job).toMatchObject({ exit_reason: 'budget', model: 'gemini-3.8-flash' });
+});
 
 test.each(['claude', 'codex'] as const)('%s is stopped at its cap, and Resume gives it as much again', async (cli) => {
   const { usd } = CLIS[cli];

@@ -33,6 +33,14 @@ export interface ModelRequest {
 
 type Step = Reply | ((request: ModelRequest) => Reply);
 
+/** The answer to Gemini's question of which model to use. */
+const CHOICE_OF_FLASH = JSON.stringify({
+  complexity_reasoning: 'x',
+  complexity_score: 1,
+  reasoning: 'x',
+  model_choice: 'flash',
+});
+
 /** What every reply uses. */
 export const TOKENS_PER_REPLY = { input: 1000, output: 50, cache_read: 200, cache_write: 0 };
 
@@ -45,6 +53,8 @@ export async function startModelServer() {
   const server = createServer(async (request, response) => {
     const body = await text(request).catch(() => '');
     const cli = (Object.keys(APIS) as Cli[]).find((name) => APIS[name].path.test(request.url ?? ''));
+    if (request.url?.endsWith(':generateContent'))
+      return json(response, 200, gemini.events({ say: CHOICE_OF_FLASH })[0]);
     if (!cli || !body) return json(response, 404, { error: { message: 'Not found' } });
     const api = APIS[cli];
     const received = { cli, body, userTexts: api.userTexts(JSON.parse(body)) };

@@ -10,10 +10,10 @@ import {
 import { z } from 'zod';
 import { Refusal } from '../../errors.js';
 import type { Link } from '../../executor/supervise.js';
-import type { Tokens } from '../../jobs/job.js';
 import { parseJson } from '../../json.js';
 import type { Conversation, Request, Verdict } from '../driver.js';
 import { RunRecord } from '../run-record.js';
+import type { Split } from '../tokens.js';
 import { failure, outOfBudget, outOfTurns, SUCCESS } from '../verdicts.js';
 import type { Profile } from './profiles.js';
 import { promptOf } from './prompt.js';
@@ -42,12 +42,12 @@ export function talkByAcp(profile: Profile, request: Request, link: Link): Conve
   const began = Date.now();
   /** Until this is set, updates replay the session's history. */
   let promptedId: string | null = null;
-  let savedTokens = (): Tokens | null => null;
+  let savedTokens = (): Split | null => null;
   let isOver = false;
 
   function measure(): void {
-    const tokens = savedTokens() ?? spending.tokens;
-    record.measure({ costUsd: spending.costUsd, tokens, turns: turn.replies || null }, spending.meter);
+    const used = savedTokens() ?? { tokens: spending.tokens };
+    record.measure({ costUsd: spending.costUsd, ...used, turns: turn.replies || null }, spending.meter);
   }
 
   function onUpdate({ sessionId, update, _meta }: z.output<typeof notification>): void {

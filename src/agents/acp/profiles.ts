@@ -1,8 +1,8 @@
 import type { Permissions } from '../../config/config.js';
-import type { Tokens } from '../../jobs/job.js';
 import type { Launch, Product, Request } from '../driver.js';
 import { GEMINI_CLI, geminiLaunch, unreadInstructions } from '../gemini/launch.js';
 import { followSavedTokens } from '../gemini/saved-chat.js';
+import type { Split } from '../tokens.js';
 
 /** What the protocol leaves open about one agent. */
 export interface Profile extends Product {
@@ -18,7 +18,7 @@ export interface Profile extends Product {
   /** What a new session must be told that the agent would otherwise read for itself. */
   openingNotes?(request: Request): string[];
   /** A better source of tokens than its replies. */
-  followTokens?(request: Request, sessionId: string, since: number): () => Tokens | null;
+  followTokens?(request: Request, sessionId: string, since: number): () => Split | null;
 }
 
 const ASKING = ['ask', 'default'];

@@ -4,16 +4,18 @@ import type { Link } from '../../executor/supervise.js';
 import type { Tokens } from '../../jobs/job.js';
 import type { Conversation, Driver, Request } from '../driver.js';
 import { byType, describeStep, RunRecord } from '../run-record.js';
+import { countTokens, type Split, splitByModel } from '../tokens.js';
 import { failure, outOfTurns, SUCCESS } from '../verdicts.js';
 import { followSavedTokens } from './saved-chat.js';
 
 const count = z.number().default(0);
 const fault = z.object({ type: z.string().default(''), message: z.string().default('') });
+const counts = z.object({ total_tokens: count, input_tokens: count, output_tokens: count, cached: count });
 const result = z.object({
   type: z.literal('result'),
   status: z.string(),
   error: fault.optional(),
-  stats: z.object({ total_tokens: count, input_tokens: count, output_tokens: count, cached: count }).optional(),
+  stats: counts.extend({ models: z.record(z.string(), counts).default({}) }).optional(),
 });
 const EVENTS = byType([
   z.object({ type: z.literal('init'), session_id: z.string(), model: z.string().optional() }),
@@ -42,7 +44,8 @@ export function talkToGemini(driver: Driver, request: Request, link: Link): Conv
   const record = new RunRecord(driver, request, link);
   const began = Date.now();
   const calls = new Map<string, { tool: string; step: string }>();
-  let savedTokens = (): Tokens | null => null;
+  let savedTokens = (): Split | null => null;
+  let model: string | null = null;
   let message = '';
   let lastDeltaAt: string | undefined;
   let lastError = '';
@@ -56,6 +59,15 @@ export function talkToGemini(driver: Driver, request: Request, link: Link): Conv
     inTurn = true;
     turns++;
     record.progress();
+  }
+
+  function measure(used: Partial<Split> | null): void {
+    // Left to choose its model, Gemini names it only beside the tokens.
+    if (model === null && used?.byModel && record.sessionId !== null) {
+      model = mainModelOf(used.byModel);
+      link.emit({ type: 'session', id: record.sessionId, model });
+    }
+    record.measure({ ...used, turns: turns || null });
   }
 
   function flush(): void {
@@ -93,10 +105,8 @@ export function talkToGemini(driver: Driver, request: Request, link: Link): Conv
     flush();
     if (stats) {
       hasStats = true;
-      // Thinking is billed as output, and is counted only in the total.
-      const output = Math.max(stats.output_tokens, stats.total_tokens - stats.input_tokens);
-      const tokens = { input: stats.input_tokens - stats.cached, output, cache_read: stats.cached, cache_write: 0 };
-      record.measure({ tokens, turns: turns || null });
+      const uses = Object.entries(stats.models).map(([name, used]) => ({ model: name, tokens: tokensOf(used) }));
+      measure({ tokens: tokensOf(stats), byModel: splitByModel(uses)?.byModel });
     }
     if (status === 'success') record.close(SUCCESS);
     else if (error?.type === 'FatalTurnLimitedError') record.close(outOfTurns(null));
@@ -112,7 +122,8 @@ export function talkToGemini(driver: Driver, request: Request, link: Link): Conv
       if (event?.type === 'message') {
         if (event.role === 'assistant') onDelta(event.content, event.timestamp);
       } else if (event?.type === 'init') {
-        record.open(event.session_id, event.model === 'auto' ? null : (event.model ?? null));
+        model = event.model === 'auto' ? null : (event.model ?? null);
+        record.open(event.session_id, model);
         savedTokens = followSavedTokens(request, event.session_id, began);
       } else if (event?.type === 'tool_use') {
         beginTurn();
@@ -121,7 +132,7 @@ export function talkToGemini(driver: Driver, request: Request, link: Link): Conv
         const step = describeStep(event.tool_name, event.parameters);
         calls.set(event.tool_id, { tool: event.tool_name, step });
         record.useTool(event.tool_name, step);
-        record.measure({ tokens: savedTokens(), turns });
+        measure(savedTokens());
       } else if (event?.type === 'tool_result') onToolResult(event.tool_id, event.output, event.error);
       else if (event?.type === 'result') onResult(event);
       else if (event?.type === 'error') {
@@ -132,11 +143,22 @@ export function talkToGemini(driver: Driver, request: Request, link: Link): Conv
     stderr: (line) => record.hearStderr(line),
     conclude(exit) {
       flush();
-      if (!hasStats && turns > 0) record.measure({ tokens: savedTokens(), turns });
+      if (!hasStats && turns > 0) measure(savedTokens());
       const report = record.report(exit, /Error resuming session/);
       // Gemini takes back a prompt whose first request failed, and cannot resume a session that this leaves empty.
       const promptKept = calledTool || report.verdict === SUCCESS;
       return { ...report, promptKept, sessionId: promptKept || request.session ? report.sessionId : null };
     },
   };
+}
+
+function tokensOf({ total_tokens, input_tokens, output_tokens, cached }: z.output<typeof counts>): Tokens {
+  // Thinking is billed as output, and is counted only in the total.
+  const output = Math.max(output_tokens, total_tokens - input_tokens);
+  return { input: input_tokens - cached, output, cache_read: cached, cache_write: 0 };
+}
+
+/** The one that used most. The model that only chose it comes first, and so loses a tie. */
+function mainModelOf(uses: Split['byModel']): string | null {
+  return uses.toSorted((a, b) => countTokens(a.tokens) - countTokens(b.tokens)).at(-1)?.model ?? null;
 }

@@ -2,29 +2,33 @@ import { readFileSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import { z } from 'zod';
 import { realPath } from '../../config/paths.js';
-import type { Tokens } from '../../jobs/job.js';
+import type { ModelTokens } from '../../executor/attempt.js';
 import { parseJson } from '../../json.js';
 import type { Request } from '../driver.js';
 import { filesEndingIn, followRecords, ifReadable } from '../session-file.js';
-import { sumTokens } from '../tokens.js';
+import { type Split, splitByModel } from '../tokens.js';
 
 const projects = z.object({ projects: z.record(z.string(), z.string()) });
 const count = z.number().default(0);
 const reply = z.object({
   id: z.string(),
   timestamp: z.string(),
+  model: z.string().nullable().default(null),
   tokens: z.object({ input: count, output: count, cached: count, thoughts: count }),
 });
 
 /** Returns a function that gives the tokens of the replies saved since `since`, or null if it finds none. */
-export function followSavedTokens({ env, cwd }: Request, sessionId: string, since: number): () => Tokens | null {
-  const replies = new Map<string, Tokens>();
+export function followSavedTokens({ env, cwd }: Request, sessionId: string, since: number): () => Split | null {
+  const replies = new Map<string, ModelTokens>();
   let readers: (() => void)[] = [];
 
-  function onReply({ id, timestamp, tokens }: z.output<typeof reply>): void {
+  function onReply({ id, timestamp, model, tokens }: z.output<typeof reply>): void {
     if (Date.parse(timestamp) < since) return;
     const { input, output, cached, thoughts } = tokens;
-    replies.set(id, { input: input - cached, output: output + thoughts, cache_read: cached, cache_write: 0 });
+    replies.set(id, {
+      model,
+      tokens: { input: input - cached, output: output + thoughts, cache_read: cached, cache_write: 0 },
+    });
   }
 
   return () => {
@@ -34,7 +38,7 @@ export function followSavedTokens({ env, cwd }: Request, sessionId: string, sinc
       );
     }
     for (const read of readers) read();
-    return replies.size > 0 ? sumTokens(replies.values()) : null;
+    return splitByModel([...replies.values()]);
   };
 }
 
