@@ -25,7 +25,14 @@ const costs = spend.extend({
   to: time,
   previous: spend.describe('The whole period before.'),
   cache_hit_rate: z.number().nullable(),
-  groups: z.array(spend.extend({ key: text, platform: text, private: z.boolean() })),
+  groups: z.array(
+    spend.extend({
+      key: text,
+      name: text.describe("A person's, where it is known."),
+      platform: text,
+      private: z.boolean(),
+    }),
+  ),
   dearest: z.array(jobSchema.pick({ id: true, agent: true, prompt: true, cost_usd: true, cost_estimated: true })),
 }) satisfies z.ZodType<CostReport>;
 

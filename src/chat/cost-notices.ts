@@ -46,6 +46,7 @@ function noteBudgets(core: Core, homes: string[], job: JobRecord): void {
     const origin = {
       platform: job.thread_id === null ? null : threads.require(job.thread_id).platform,
       isPrivate: job.audience?.includes(':') ?? false,
+      name: scope === 'user' ? core.store.people.nameOf(key) : null,
     };
     tell(core, homes, (platform) => budgetNoticeOf(standing, percent, origin, platform));
   }

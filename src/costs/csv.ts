@@ -18,6 +18,7 @@ const COLUMNS: Record<string, (entry: LedgerEntry, core: Core) => Cell> = {
   model: ({ model }) => model,
   project: ({ project }) => project,
   user: ({ platform, user }) => onPlatform(platform, user),
+  user_name: ({ user }, { store }) => store.people.nameOf(user),
   channel: ({ platform, channel }) => onPlatform(platform, channel),
   cost_usd: ({ cost_usd }) => cost_usd,
   estimated: ({ estimated }) => String(estimated === 1),

@@ -25,6 +25,8 @@ export interface Spend {
 export interface CostGroup extends Spend {
   /** Null for work that has no person or channel, and for the private group. */
   key: string | null;
+  /** A person's, where it is known. */
+  name: string | null;
   /** Where a person or a channel is. */
   platform: string | null;
   /** Stands for the people or channels of all the private places that the reader is not in. */
@@ -61,7 +63,7 @@ export function costReport(core: Core, { period = 'today', ...view }: View & { p
 }
 
 export function breakdownOf(core: Core, days: Days, before: Days, { by = 'agent', audiences = null }: View): Breakdown {
-  const { ledger, jobs } = core.store;
+  const { ledger, jobs, people } = core.store;
   const { timezone } = core.config;
   const stretch = stretchOf(days, timezone);
   const total = spendOf(ledger.total(stretch));
@@ -75,9 +77,13 @@ export function breakdownOf(core: Core, days: Days, before: Days, { by = 'agent'
     ...total,
     previous: spendOf(ledger.total(stretchOf(before, timezone))),
     cache_hit_rate: allInput > 0 ? cache_read / allInput : null,
-    groups: ledger
-      .groups(by, stretch, audiences)
-      .map((sums) => ({ key: sums.key, platform: sums.platform, private: sums.hidden === 1, ...spendOf(sums) })),
+    groups: ledger.groups(by, stretch, audiences).map((sums) => ({
+      key: sums.key,
+      name: by === 'user' ? people.nameOf(sums.key) : null,
+      platform: sums.platform,
+      private: sums.hidden === 1,
+      ...spendOf(sums),
+    })),
     dearest: ledger.dearestJobs(stretch, audiences, DEAREST_JOBS).map((id) => {
       const { agent, prompt, cost_usd, cost_estimated } = jobs.require(id);
       return { id, agent, prompt: excerpt(prompt, 200, core.mask), cost_usd, cost_estimated };

@@ -7,9 +7,19 @@ import { spend } from './migrations/004-spend.js';
 import { schedules } from './migrations/005-schedules.js';
 import { workers } from './migrations/006-workers.js';
 import { jobFilters } from './migrations/007-job-filters.js';
+import { people } from './migrations/008-people.js';
 
 /** A database's format is the number of these that it has had. Append only: never edit one that was released. */
-const MIGRATIONS: readonly string[] = [jobsAndChat, threadsAtWork, requestKeys, spend, schedules, workers, jobFilters];
+const MIGRATIONS: readonly string[] = [
+  jobsAndChat,
+  threadsAtWork,
+  requestKeys,
+  spend,
+  schedules,
+  workers,
+  jobFilters,
+  people,
+];
 
 export const FORMAT = MIGRATIONS.length;
 

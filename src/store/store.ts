@@ -12,6 +12,7 @@ import { JobTable } from './jobs.js';
 import { Ledger } from './ledger.js';
 import { checkFormat, migrate } from './migrate.js';
 import { OutboxTable } from './outbox.js';
+import { PeopleTable } from './people.js';
 import { QuestionTable } from './questions.js';
 import { RemoteAttemptTable } from './remote-attempts.js';
 import { RequestKeyTable } from './request-keys.js';
@@ -27,6 +28,7 @@ export interface Store {
   attempts: AttemptTable;
   holds: HoldTable;
   threads: ThreadTable;
+  people: PeopleTable;
   inbox: InboxTable;
   outbox: OutboxTable;
   questions: QuestionTable;
@@ -65,6 +67,7 @@ export function openStore(home: string, log: Logger): Store {
     attempts: new AttemptTable(sql),
     holds: new HoldTable(sql),
     threads: new ThreadTable(sql),
+    people: new PeopleTable(sql),
     inbox: new InboxTable(sql),
     outbox: new OutboxTable(sql),
     questions: new QuestionTable(sql),

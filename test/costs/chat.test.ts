@@ -87,7 +87,7 @@ test('notices and reports mention people only on their own platform, and name no
     const home = homeTexts(chat, /.+/s).join('\n');
     for (const text of [home, report.text]) {
       expect(text).toContain(aliceOn(chat));
-      expect(text).toContain(` user ${other.users.alice}`);
+      expect(text).toContain(other.name === 'slack' ? 'alice (Slack)' : 'alice (Discord)');
       expect(text).not.toMatch(new RegExp(`<@${other.users.alice}|${other.name} work|salaries`));
     }
     expect(home).toContain('The daily budget of a private conversation has reached 100%');

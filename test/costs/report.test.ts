@@ -168,7 +168,7 @@ test('an export keeps people’s text as text, masks secrets, and leaves an unkn
   const [header, ...rows] = costCsv(bot.core, 'today');
   expect(header).toMatch(/^date,started_at,job_id,.*,prompt\r\n$/);
   expect(rows[0]).toBe(
-    `2027-03-10,2027-03-09T15:00:00.000Z,${job.id},session,claude,,${job.project},,,,false,false,1000,0,0,0,1,1000,'=1+1\r\n`,
+    `2027-03-10,2027-03-09T15:00:00.000Z,${job.id},session,claude,,${job.project},,,,,false,false,1000,0,0,0,1,1000,'=1+1\r\n`,
   );
   expect(rows.slice(1, 4).map((row) => row.split(',10,false,false,1000,0,0,0,1,1000,')[1])).toEqual([
     "'@SUM(A1)\r\n",

@@ -46,6 +46,7 @@ export async function handleRequest(
     store.transaction(() => {
       if (actor) {
         store.inbox.markHandled(received.id);
+        if (sender.name) store.people.remember(incoming.user, sender.name);
         respond(route, { ...received, incoming: request }, { sender: { ...sender, actor }, writer, gathered });
       } else {
         passOver();

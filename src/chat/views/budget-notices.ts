@@ -7,6 +7,8 @@ import { spenderSpan } from './spender.js';
 interface Origin {
   platform: string | null;
   isPrivate: boolean;
+  /** Of the person, if the budget is theirs. */
+  name: string | null;
 }
 
 export function budgetNoticeOf(standing: Standing, percent: number, origin: Origin, reader: string): Message {
@@ -18,13 +20,13 @@ export function budgetNoticeOf(standing: Standing, percent: number, origin: Orig
     : say('🛑 ', ...name, ...renewal, ' Until then, its new agent jobs need an admin to press Run anyway.');
 }
 
-function nameOf({ scope, key, term }: Standing, { platform, isPrivate }: Origin, reader: string): Span[] {
+function nameOf({ scope, key, term }: Standing, { platform, isPrivate, name }: Origin, reader: string): Span[] {
   if (scope === 'all') return [`The overall ${term} budget`];
   const start = `The ${term} budget of `;
   if (scope === 'project') return [start, 'the project ', bold(key)];
   return [
     start,
-    scope === 'channel' && isPrivate ? 'a private conversation' : spenderSpan(scope, key, platform, reader),
+    scope === 'channel' && isPrivate ? 'a private conversation' : spenderSpan(scope, key, platform, reader, name),
   ];
 }
 

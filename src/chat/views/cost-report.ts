@@ -76,10 +76,10 @@ function changeOf({ total_usd, unpriced_tokens, previous }: Breakdown, before: s
 }
 
 function groupLines({ groups, by, total_usd }: Breakdown, reader: string | null): Block[] {
-  const labelOf = ({ key, platform, private: isPrivate }: CostGroup): Span => {
+  const labelOf = ({ key, name, platform, private: isPrivate }: CostGroup): Span => {
     if (isPrivate) return 'Private conversations';
     if (key === null) return 'Outside chat';
-    return by === 'user' || by === 'channel' ? spenderSpan(by, key, platform, reader) : key;
+    return by === 'user' || by === 'channel' ? spenderSpan(by, key, platform, reader, name) : key;
   };
   const lineOf = (spend: Amount, label: Span): Block =>
     line(code(barOf(spend.total_usd, total_usd)), ' ', ...dotted(label, amountOf(spend), plural(spend.runs, 'run')));

@@ -6,8 +6,10 @@ export function spenderSpan(
   id: string,
   platform: string | null,
   reader: string | null,
+  name: string | null = null,
 ): Span {
   if (platform === null) return id;
   if (platform === reader) return { kind, id };
-  return `${platform.charAt(0).toUpperCase()}${platform.slice(1)} ${kind} ${id}`;
+  const where = `${platform.charAt(0).toUpperCase()}${platform.slice(1)}`;
+  return name === null ? `${where} ${kind} ${id}` : `${name} (${where})`;
 }

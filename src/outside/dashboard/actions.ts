@@ -9,6 +9,7 @@ import { Refusal } from '../../errors.js';
 import type { Submission } from '../../jobs/submission.js';
 import { readEvery } from '../../schedules/rule.js';
 import { excerpt } from '../../secrets.js';
+import { withNames } from '../names.js';
 import { jobRequestSchema, submissionOf } from '../requests.js';
 
 export interface Receipt {
@@ -54,5 +55,5 @@ function wordsFor({ work }: Submission): string {
 
 function act(core: Core, run: (caller: Caller) => Reply): Receipt {
   const { message, job } = core.store.durably(() => run(outsideCaller(core, 'web')));
-  return { message, job_id: job?.id ?? null };
+  return { message: withNames(core, message), job_id: job?.id ?? null };
 }

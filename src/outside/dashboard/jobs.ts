@@ -7,6 +7,7 @@ import type { Job } from '../../jobs/job.js';
 import { type JobRecord, publicJob } from '../../jobs/record.js';
 import { clip } from '../../text.js';
 import type { OutsideFilter } from '../filter.js';
+import { withNames } from '../names.js';
 import { findJob } from '../operations.js';
 import { wholeAnswer } from '../whole-answer.js';
 
@@ -30,6 +31,7 @@ export interface JobRows {
 }
 
 export interface JobDetail extends JobRow, Pick<Job, 'prompt' | 'error'> {
+  asked_by: string | null;
   permissions: string;
   successor: string | null;
   card: Message;
@@ -71,12 +73,14 @@ export async function jobDetail(core: Core, reference: string): Promise<JobDetai
     ...jobRow(core, job),
     prompt: clip(core.mask(job.prompt), LONGEST_PROMPT),
     error: job.error,
+    asked_by: core.store.people.nameOf(job.user) ?? job.user,
     permissions: job.request.permissions,
     successor: job.state.successor,
-    card: cardOf(core, job),
-    questions: core.store.questions
-      .open(job.id)
-      .map((asked) => ({ id: asked.id, expires_at: asked.expires_at, ...questionOf(core, asked, job) })),
+    card: withNames(core, cardOf(core, job)),
+    questions: core.store.questions.open(job.id).map((asked) => {
+      const { subject, message } = questionOf(core, asked, job);
+      return { id: asked.id, expires_at: asked.expires_at, subject, message: withNames(core, message) };
+    }),
   };
   const text = job.type === 'command' || !job.summary ? '' : await wholeAnswer(core, job);
   return {

@@ -23,7 +23,7 @@ export function JobFacts({ job }: { job: JobDetail }): JSX.Element {
     Type: job.type,
     Permissions: job.agent && job.permissions,
     Source: job.trigger_type,
-    'Asked by': job.user,
+    'Asked by': job.asked_by,
     Worker: job.worker,
     Attempts: job.attempts > 1 && job.attempts,
     'Exit code': job.exit_code,

@@ -33,7 +33,7 @@ export function Breakdown(): JSX.Element {
           {groups.slice(0, MOST_GROUPS).map((group) => (
             <li key={`${group.platform} ${group.key}`} class="entry">
               <span>
-                <strong>{group.key ?? 'Outside chat'}</strong>{' '}
+                <strong>{group.name ?? group.key ?? 'Outside chat'}</strong>{' '}
                 <span class="note">{[plural(group.runs, 'run'), unpricedOf(group)].filter(Boolean).join(' · ')}</span>
               </span>
               <span class="figure">{totalOf(group)}</span>
