@@ -54,9 +54,10 @@ export const maskData = <Value>(value: Value, mask: Mask): Value => JSON.parse(m
 
 /** A file's content, byte for byte but for its secrets. One that is not text is left alone, since a change would break it. */
 export function maskFile(content: Buffer, mask: Mask): Buffer {
-  if (content.includes(0)) return content;
   // Latin-1 gives every byte back, whatever the encoding really is.
   const encoding = isUtf8(content) ? 'utf8' : 'latin1';
+  // A NUL alone proves nothing: `env -0` prints text.
+  if (encoding === 'latin1' && content.includes(0)) return content;
   return Buffer.from(mask(content.toString(encoding)), encoding);
 }
 

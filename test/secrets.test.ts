@@ -84,7 +84,12 @@ test.each(['utf8', 'latin1'] as const)('a text file in %s loses its secrets and 
   expect(masked).toEqual(Buffer.from('Grüße, [redacted]', encoding));
 });
 
+test('text is masked though NULs divide it', () => {
+  const masked = maskFile(Buffer.from('A=1\0B=hunter2-hunter2\0'), createMask(['hunter2-hunter2']));
+  expect(masked.toString()).toBe('A=1\0B=[redacted]\0');
+});
+
 test('a binary file is left whole', () => {
-  const archive = Buffer.from('PK\0hunter2-hunter2');
+  const archive = Buffer.from('PK\0\xffhunter2-hunter2', 'latin1');
   expect(maskFile(archive, createMask(['hunter2-hunter2']))).toEqual(archive);
 });
