@@ -30,6 +30,22 @@ test('if the launcher is killed, its jobs are ended and say why', async () => {
   expect([isAlive(pid), launcher.state]).toEqual([false, 'gone']);
 });
 
+test('a launcher that stops answering is killed, and its jobs say why', async () => {
+  const { shell } = workbench();
+  const running = shell('echo $PPID; sleep 600');
+  await expect.poll(() => running.logs('assistant')).toHaveLength(1);
+  process.kill(Number(running.logs('assistant')[0]), 'SIGSTOP');
+  const explained = { reason: 'error', error: expect.stringContaining('stopped answering') };
+  expect(await Promise.all([shell('echo never').outcome, running.outcome])).toMatchObject([explained, explained]);
+});
+
+test('a signal to stop, which reaches its owner too, leaves its jobs to the owner', async () => {
+  const { shell } = workbench();
+  for (const signal of ['TERM', 'INT', 'HUP']) {
+    expect(await shell(`kill -${signal} $PPID; echo on`).outcome).toMatchObject({ reason: 'success', answer: 'on' });
+  }
+});
+
 test('an idle launcher retires, but stays as long as a daemon writes to it', async () => {
   const { shell, read, write } = workbench();
   const daemon = 'until [ -e go ]; do sleep 0.05; done; echo late; echo survived > sign';

@@ -15,6 +15,7 @@ import {
 import type { News, Ready, Request } from './messages.js';
 
 const STDOUT = 1;
+const STOP_SIGNALS = ['SIGTERM', 'SIGINT', 'SIGHUP'];
 
 const unsent: string[] = [];
 const children = new Map<number, Child>();
@@ -76,11 +77,14 @@ function obey(request: Request): void {
 
 /** Unless its owner has crashed, it stays for the daemons that commands have left, which a closed pipe would kill. */
 async function retire(): Promise<void> {
+  for (const signal of STOP_SIGNALS) process.removeAllListeners(signal);
   setInterval(() => undefined, 2 ** 30);
   if (children.size === 0) await Promise.all(holdingPipes);
   process.exit();
 }
 
 process.title = 'errand launcher';
+// `pkill -f errand` reaches the owner too, which needs this process to stop its jobs cleanly.
+for (const signal of STOP_SIGNALS) process.on(signal, () => undefined);
 process.stdin.on('data', splitLines((line) => obey(JSON.parse(line) as Request)).write).on('close', retire);
 tell({ kind: 'ready' });

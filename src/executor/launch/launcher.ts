@@ -9,6 +9,8 @@ import { type Child, type Ending, KILLED, type Launch, type Observer } from './c
 import type { News, Ready, Request } from './messages.js';
 
 const IDLE_MS = 5 * SECOND;
+/** Counted one by one, so that a stall of the whole machine counts once. */
+const MOST_SILENT_SECONDS = 5;
 // What makes it quick to fork is that it is small.
 const NODE_FLAGS = ['--max-semi-space-size=1', '--no-parallel-scavenge'];
 
@@ -18,6 +20,10 @@ export class Launcher {
   state: 'starting' | 'ready' | 'gone' | 'broken' = 'starting';
   readonly #process: ChildProcessByStdio<Writable, Readable, null>;
   readonly #followers = new Map<number, (news: News) => void>();
+  /** The children whose `start` or `drain` it has yet to answer. */
+  readonly #unanswered = new Set<number>();
+  readonly #watch = setInterval(() => this.#killIfStuck(), SECOND).unref();
+  #silentSeconds = 0;
   #lastId = 0;
   #idle: NodeJS.Timeout | undefined;
 
@@ -28,8 +34,10 @@ export class Launcher {
       detached: true,
       stdio: ['pipe', 'pipe', 'ignore'],
     });
-    const { stdin, stdout } = this.#process;
     this.#process.on('error', () => this.#lose()).unref();
+    // It could not start, and may have no pipes. The error follows.
+    if (this.#process.pid === undefined) return;
+    const { stdin, stdout } = this.#process;
     // Whatever it said before it went is still to be read, and its end is noticed after that.
     stdin.on('error', () => stdin.destroy());
     stdout.on('data', splitLines((line) => this.#hear(line)).write).on('error', () => this.#lose());
@@ -68,6 +76,7 @@ export class Launcher {
 
   #ask(request: Request): void {
     if (!this.#followers.has(request.id)) return;
+    if (request.kind === 'start' || request.kind === 'drain') this.#unanswered.add(request.id);
     const { stdin } = this.#process;
     // Each write wakes the launcher, so a start and its prompt go together.
     stdin.cork();
@@ -81,6 +90,8 @@ export class Launcher {
       if (this.state === 'starting') this.state = 'ready';
       return;
     }
+    this.#silentSeconds = 0;
+    if (news.kind === 'started' || news.kind === 'drained') this.#unanswered.delete(news.id);
     this.#followers.get(news.id)?.(news);
     if (news.kind !== 'drained') return;
     this.#followers.delete(news.id);
@@ -96,13 +107,21 @@ export class Launcher {
     if (isIdle) this.#idle = setTimeout(() => this.retire(), IDLE_MS).unref();
   }
 
+  /** Otherwise no time limit, Cancel or stop could end its jobs. */
+  #killIfStuck(): void {
+    if (this.#unanswered.size > 0 && ++this.#silentSeconds > MOST_SILENT_SECONDS) this.#process.kill('SIGKILL');
+  }
+
   #lose(): void {
+    clearInterval(this.#watch);
     if (this.state === 'starting') {
       this.state = 'broken';
-      process.emitWarning("Errand's launcher did not start, so bursts of jobs start more slowly.");
+      process.emitWarning("Errand's launcher did not start, so bursts of jobs start more slowly.", {
+        code: 'ERRAND_LAUNCHER',
+      });
     } else if (this.state === 'ready') this.state = 'gone';
     for (const [id, follow] of this.#followers) {
-      follow({ id, kind: 'failed', message: "Errand's launcher process was ended from outside", code: null });
+      follow({ id, kind: 'failed', message: "Errand's launcher process was killed or stopped answering", code: null });
       follow({ id, kind: 'started', identity: null });
       follow({ id, kind: 'exited', ending: KILLED });
       follow({ id, kind: 'drained' });
