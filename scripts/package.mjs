@@ -12,7 +12,9 @@ if (['ci', 'install'].includes(command) && global !== 'true' && realpathSync(pro
 
 // For `npm install -g GIT_URL`, npm links its temporary clone in as the package and then deletes it (npm/cli#8440).
 if (global === 'true' && process.env._PACOTE_NO_PREPARE_ && process.env.npm_config_install_links !== 'true') {
-  console.error('npm cannot install Errand globally from git like this. Add --install-links to the command.');
+  console.error(
+    'npm cannot install Errand globally from git like this. Run `npm pack` with the URL, and install the tarball.',
+  );
   process.exit(1);
 }
 

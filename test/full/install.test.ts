@@ -79,10 +79,18 @@ test('a git URL installs into a project, and runs a job', patience, async () => 
   await expectToWork(scratch, join(consumer, 'node_modules/.bin/errand'));
 });
 
-test('a git URL installs globally with --install-links, and says so without', patience, async () => {
+test('a git URL installs globally by way of `npm pack`, and runs a job', patience, async () => {
   const { scratch, url, prefix, npm } = await machineWithClone();
-  const install = (...flags: string[]) => npm(scratch.root, 'install', '--global', '--prefix', prefix, ...flags, url);
-  await expect(install('--loglevel=error')).rejects.toThrow('Add --install-links');
-  await install('--install-links');
+  const { stdout: tarball } = await npm(scratch.root, 'pack', '--silent', url);
+  await npm(scratch.root, 'install', '--global', '--prefix', prefix, '--allow-scripts=better-sqlite3', `./${tarball}`);
   await expectToWork(scratch, join(prefix, 'bin/errand'));
+});
+
+test('a global install straight from git is refused with the remedy', patience, async () => {
+  const { scratch, clone, url, prefix, npm } = await machineWithClone();
+  // npm would unpack the dependencies into a folder that it is replacing meanwhile, and might fail on that first.
+  const { name, version, scripts } = JSON.parse(readFileSync(join(clone, 'package.json'), 'utf8'));
+  scratch.file('clone/package.json', JSON.stringify({ name, version, scripts }));
+  commitAll(scratch, clone);
+  await expect(npm(scratch.root, 'install', '--global', '--prefix', prefix, url)).rejects.toThrow('Run `npm pack`');
 });

@@ -16,7 +16,7 @@ export function newMachine(options?: { agent: boolean }) {
 export function commitAll({ env }: Scratch, folder: string) {
   const git = (...args: string[]) =>
     execFileSync('git', ['-c', 'user.name=Test', '-c', 'user.email=test@example.com', ...args], { cwd: folder, env });
-  git('init', '--quiet', '--initial-branch=main');
+  git('-c', 'init.defaultBranch=main', 'init', '--quiet');
   git('add', '--all');
   git('commit', '--quiet', '--message=Begin');
 }
